@@ -1,0 +1,141 @@
+//! The syntax tree. Flags are already spent: a class is the set of characters that it takes.
+
+use rexact_charset::CharSet;
+
+/// Bytes of the pattern (source 0), or of one use of a definition.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Span {
+    pub source: u32,
+    pub start: u32,
+    pub end: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub kind: Kind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Kind {
+    Empty,
+    Class(CharSet),
+    /// Two or more pieces.
+    Concat(Vec<Node>),
+    /// Two or more alternatives.
+    Alternation(Vec<Node>),
+    Repeat(Box<Node>, Count),
+    /// Brackets or a definition, with the group's number if it captures.
+    Group(Box<Node>, Option<usize>),
+    /// An atomic group, or the wrapper of a possessive repeat.
+    Atomic(Box<Node>),
+    Edge(Edge),
+    Look(Box<Node>, Look),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Count {
+    pub min: u32,
+    pub max: Option<u32>,
+    pub lazy: bool,
+}
+
+impl Count {
+    /// Whether this is `?`, which is an alternation and no repeat.
+    pub fn is_optional(self) -> bool {
+        self.min == 0 && self.max == Some(1)
+    }
+
+    pub fn is_fixed(self) -> bool {
+        self.max == Some(self.min)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Look {
+    pub behind: bool,
+    pub negated: bool,
+}
+
+/// An assertion about the characters on either side of a position. The ends of the text are in no set.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Edge {
+    pub side: Side,
+    pub set: CharSet,
+    pub negated: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Side {
+    Before,
+    After,
+    /// Exactly one of the two.
+    Boundary,
+    /// The start of the text, or a member before and any character after: PCRE2's `(?m)^`.
+    LineStart,
+}
+
+impl Edge {
+    pub fn start_of_text() -> Edge {
+        Edge { side: Side::Before, set: CharSet::any(), negated: true }
+    }
+
+    pub fn end_of_text() -> Edge {
+        Edge { side: Side::After, set: CharSet::any(), negated: true }
+    }
+
+    #[inline]
+    pub fn holds(&self, before: Option<char>, after: Option<char>) -> bool {
+        let inside = |c: Option<char>| c.is_some_and(|c| self.set.contains(c));
+        self.negated
+            != match self.side {
+                Side::Before => inside(before),
+                Side::After => inside(after),
+                Side::Boundary => inside(before) != inside(after),
+                Side::LineStart => before.is_none() || inside(before) && after.is_some(),
+            }
+    }
+}
+
+impl Node {
+    pub fn children(&self) -> &[Node] {
+        match &self.kind {
+            Kind::Empty | Kind::Class(_) | Kind::Edge(_) => &[],
+            Kind::Concat(nodes) | Kind::Alternation(nodes) => nodes,
+            Kind::Repeat(body, _) | Kind::Group(body, _) | Kind::Atomic(body) | Kind::Look(body, _) => {
+                std::slice::from_ref(body)
+            }
+        }
+    }
+
+    /// Calls `visit` on this node and all below it, in the pattern's order.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Node)) {
+        visit(self);
+        self.children().iter().for_each(|child| child.walk(visit));
+    }
+
+    /// The first node inside any brackets.
+    pub fn unbracketed(&self) -> &Node {
+        match &self.kind {
+            Kind::Group(body, _) | Kind::Atomic(body) => body.unbracketed(),
+            _ => self,
+        }
+    }
+
+    /// The number of characters that this takes, if it is always the same.
+    pub fn fixed_length(&self) -> Option<u64> {
+        match &self.kind {
+            Kind::Empty | Kind::Edge(_) | Kind::Look(..) => Some(0),
+            Kind::Class(_) => Some(1),
+            Kind::Concat(nodes) => nodes.iter().try_fold(0u64, |sum, n| sum.checked_add(n.fixed_length()?)),
+            Kind::Alternation(nodes) => {
+                nodes.iter().map(Node::fixed_length).reduce(|a, b| a.filter(|_| a == b)).flatten()
+            }
+            Kind::Repeat(body, count) if count.is_fixed() => {
+                body.fixed_length()?.checked_mul(count.min.into())
+            }
+            Kind::Repeat(..) => None,
+            Kind::Group(body, _) | Kind::Atomic(body) => body.fixed_length(),
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! Named patterns for `%{NAME}`, in the format of Logstash's pattern files.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::{Arc, LazyLock};
+
+use crate::error::{Error, ErrorKind, Origin};
+
+#[derive(Clone, Debug)]
+pub struct Definition {
+    pub text: Arc<str>,
+    pub origin: Arc<Origin>,
+}
+
+/// The definitions that `%{NAME}` can use: the built-in ones, overridden by any that are added.
+///
+/// They are read as Logstash reads them, in Oniguruma's Ruby syntax, and only when a pattern uses them.
+#[derive(Clone, Debug, Default)]
+pub struct Definitions {
+    added: Arc<BTreeMap<String, Definition>>,
+}
+
+static BUILT_IN: LazyLock<Definitions> = LazyLock::new(|| {
+    let mut definitions = Definitions::new();
+    // A test reads every line of this file, so none is malformed.
+    definitions.add_text("built-in", include_str!("built_in.grok")).ok();
+    definitions
+});
+
+pub(crate) fn is_name_char(c: char) -> bool {
+    c.is_ascii_alphanumeric() || c == '_'
+}
+
+fn refusal(message: String) -> Error {
+    Error::new(ErrorKind::Definition, message, Vec::new())
+}
+
+impl Definitions {
+    /// The built-in definitions alone.
+    pub fn new() -> Definitions {
+        Definitions::default()
+    }
+
+    /// Adds or replaces one definition.
+    pub fn define(&mut self, name: &str, pattern: &str) -> Result<&mut Definitions, Error> {
+        self.insert(name, pattern, None).map_err(refusal)?;
+        Ok(self)
+    }
+
+    /// Adds the lines `NAME pattern` of `text`. Messages call the text `file`.
+    pub fn add_text(&mut self, file: &str, text: &str) -> Result<&mut Definitions, Error> {
+        for (index, line) in text.trim_start_matches('\u{FEFF}').lines().enumerate() {
+            let line = line.trim_start();
+            if line.is_empty() || line.starts_with('#') {
+                continue;
+            }
+            let added = match line.split_once([' ', '\t']) {
+                Some((name, pattern)) => {
+                    self.insert(name, pattern.trim_start_matches([' ', '\t']), Some((file.into(), index + 1)))
+                }
+                None => Err("a definition is a name, a space and a pattern".into()),
+            };
+            added.map_err(|cause| refusal(format!("{file}:{}: {cause}", index + 1)))?;
+        }
+        Ok(self)
+    }
+
+    /// Adds a pattern file in UTF-8, or each file of a folder in the order of their names.
+    pub fn add_path(&mut self, path: impl AsRef<Path>) -> Result<&mut Definitions, Error> {
+        self.add_path_with(path.as_ref(), &|file| std::fs::read_to_string(file))
+    }
+
+    #[doc(hidden)]
+    pub fn add_path_with(
+        &mut self,
+        path: &Path,
+        read: &dyn Fn(&Path) -> std::io::Result<String>,
+    ) -> Result<&mut Definitions, Error> {
+        let unreadable = |path: &Path, error| refusal(format!("cannot read {}: {error}", path.display()));
+        let mut files = vec![path.to_owned()];
+        if path.is_dir() {
+            let entries = path.read_dir().and_then(|entries| entries.map(|e| Ok(e?.path())).collect());
+            files = entries.map_err(|error| unreadable(path, error))?;
+            let hidden =
+                |file: &Path| file.file_name().is_some_and(|n| n.as_encoded_bytes().starts_with(b"."));
+            files.retain(|file| !file.is_dir() && !hidden(file));
+            files.sort();
+        }
+        for file in files {
+            let text = read(&file).map_err(|error| unreadable(&file, error))?;
+            self.add_text(&file.display().to_string(), &text)?;
+        }
+        Ok(self)
+    }
+
+    /// Each name and its pattern, in the order of the names.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
+        let all: BTreeMap<_, _> = BUILT_IN.added.iter().chain(self.added.iter()).collect();
+        all.into_iter().map(|(name, definition)| (name.as_str(), &*definition.text))
+    }
+
+    pub(crate) fn get(&self, name: &str) -> Option<&Definition> {
+        self.added.get(name).or_else(|| BUILT_IN.added.get(name))
+    }
+
+    fn insert(&mut self, name: &str, pattern: &str, file: Option<(String, usize)>) -> Result<(), String> {
+        if name.is_empty() || !name.chars().all(is_name_char) {
+            let shown: String = name.chars().take(40).flat_map(char::escape_debug).collect();
+            return Err(format!("`{shown}` cannot name a definition: use letters, digits and `_`"));
+        }
+        let origin = Arc::new(Origin { definition: Some(name.to_owned()), file });
+        Arc::make_mut(&mut self.added).insert(name.to_owned(), Definition { text: pattern.into(), origin });
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Options, parse};
+
+    #[test]
+    fn every_built_in_definition_parses() {
+        let mut fresh = Definitions::new();
+        fresh.add_text("built-in", include_str!("built_in.grok")).unwrap();
+        assert!(fresh.iter().count() > 50);
+        for (name, _) in fresh.iter() {
+            parse(&format!("%{{{name}}}"), &Options::default()).unwrap();
+        }
+    }
+}

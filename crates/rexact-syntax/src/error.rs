@@ -1,0 +1,132 @@
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// Where the text of a pattern or a definition was read.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Origin {
+    /// The definition's name; `None` for a pattern.
+    pub definition: Option<String>,
+    /// The file, and the line in it from 1.
+    pub file: Option<(String, usize)>,
+}
+
+/// A stretch of a pattern or a definition, ready to be shown.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Place {
+    pub text: Arc<str>,
+    pub range: Range<usize>,
+    pub origin: Origin,
+}
+
+/// What kind of fault an [`Error`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The text is malformed.
+    Syntax,
+    /// The text is PCRE2 syntax that has no meaning here, such as a back-reference.
+    Unsupported,
+    /// A definition is unknown, circular or unreadable.
+    Definition,
+    /// A name is no field of the pattern.
+    UnknownField,
+    /// The pattern's length, with its definitions written out, passes the limit.
+    LengthLimit,
+    /// The pattern nests deeper than the limit.
+    NestingLimit,
+    /// The compiled pattern would pass the size limit.
+    SizeLimit,
+}
+
+/// Why a pattern, a definition or a template was refused. It displays the text, the place and the cause.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+    /// The fault first, then each `%{NAME}` that led to it.
+    places: Vec<Place>,
+}
+
+impl Error {
+    #[doc(hidden)]
+    pub fn new(kind: ErrorKind, message: impl Into<String>, places: Vec<Place>) -> Error {
+        Error { kind, message: message.into(), places }
+    }
+
+    /// What kind of fault this is.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The cause alone, without the text and the mark.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// The bytes of the pattern at fault. For a fault inside a definition, those of its `%{NAME}`.
+    pub fn span(&self) -> Option<Range<usize>> {
+        self.places.last().map(|place| place.range.clone())
+    }
+
+    #[doc(hidden)]
+    pub fn places(&self) -> &[Place] {
+        &self.places
+    }
+}
+
+impl Origin {
+    /// Such as `rules.txt:3` or `base.grok:12, in the definition of IP`.
+    pub fn describe(&self) -> Option<String> {
+        match (&self.file, &self.definition) {
+            (Some((file, line)), Some(name)) => Some(format!("{file}:{line}, in the definition of {name}")),
+            (Some((file, line)), None) => Some(format!("{file}:{line}")),
+            (None, Some(name)) => Some(format!("in the definition of {name}")),
+            (None, None) => None,
+        }
+    }
+}
+
+impl Place {
+    /// The text before, at and after the place, short enough for one line of a message.
+    pub fn excerpt(&self) -> [String; 3] {
+        const AROUND: usize = 40;
+        const MARKED: usize = 60;
+        let visible = |c: char| match c {
+            '\0'..='\x1f' => char::from_u32(0x2400 + c as u32).unwrap_or(c),
+            _ if c.is_control() => char::REPLACEMENT_CHARACTER,
+            _ => c,
+        };
+        let head = |text: &str, most: usize| -> String {
+            let cut = text.chars().nth(most).map(|_| '…');
+            text.chars().take(most).map(visible).chain(cut).collect()
+        };
+        let before: String = self.text[..self.range.start].chars().rev().take(AROUND + 1).collect();
+        [
+            head(&before, AROUND).chars().rev().collect(),
+            head(&self.text[self.range.clone()], MARKED),
+            head(&self.text[self.range.end..], AROUND),
+        ]
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(origin) = self.origin.describe() {
+            writeln!(f, " --> {origin}")?;
+        }
+        let [before, marked, after] = self.excerpt();
+        let (indent, mark) = (before.chars().count(), "^".repeat(marked.chars().count().max(1)));
+        write!(f, "  | {before}{marked}{after}\n  | {:indent$}{mark}", "")
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)?;
+        let outermost = self.places.iter().skip(1).next_back();
+        self.places.first().into_iter().chain(outermost).try_for_each(|place| write!(f, "\n{place}"))
+    }
+}
+
+impl std::error::Error for Error {}

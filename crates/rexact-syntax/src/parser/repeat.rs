@@ -1,0 +1,107 @@
+//! `* + ? {n,m}`, with their lazy and possessive forms.
+
+use super::{Parsed, Parser};
+use crate::ast::{Count, Kind, Node};
+use crate::error::Error;
+use crate::limits::Limits;
+
+impl Parser<'_> {
+    /// Wraps `atom` in the repeats that follow it. Only Ruby's syntax lets them stack.
+    pub(super) fn repeats(&mut self, mut atom: Node) -> Parsed<Node> {
+        let start = atom.span.start as usize;
+        let is_anchor = matches!(atom.kind, Kind::Edge(_) | Kind::Look(..))
+            && !self.cursor.text[start..].starts_with('(');
+        let mut height = None;
+        loop {
+            self.skip_ignored()?;
+            let operator = self.cursor.at;
+            let Some(mut count) = (if self.cursor.quoting { None } else { self.count()? }) else {
+                return Ok(atom);
+            };
+            let stacked = is_repeat(&atom);
+            if is_anchor || (stacked && !self.flags.ruby) {
+                return Err(self.nothing_to_repeat(operator));
+            }
+            if stacked {
+                let height = height.get_or_insert_with(|| height_of(&atom));
+                *height += 1;
+                self.check_depth(*height, operator)?;
+            }
+            // In Ruby, `{n,m}+` repeats a repeat and `{n}?` is optional.
+            let braces = self.flags.ruby && self.cursor.text[operator..].starts_with('{');
+            let exact = braces && !self.cursor.text[operator..self.cursor.at].contains(',');
+            let mut span = self.span(start);
+            self.skip_ignored()?;
+            let lazy = !self.cursor.quoting && !exact && self.eat("?");
+            let possessive = !self.cursor.quoting && !lazy && !braces && self.eat("+");
+            if lazy || possessive {
+                span = self.span(start);
+            }
+            count.lazy = !possessive && lazy != self.flags.ungreedy;
+            atom = Node { kind: Kind::Repeat(Box::new(atom), count), span };
+            if possessive {
+                self.check_atomic(&atom, start)?;
+                atom = Node { kind: Kind::Atomic(Box::new(atom)), span };
+            }
+        }
+    }
+
+    /// Reads a repeat operator, if one is next.
+    pub(super) fn count(&mut self) -> Parsed<Option<Count>> {
+        let start = self.cursor.at;
+        let (min, max) = if self.eat("*") {
+            (0, None)
+        } else if self.eat("+") {
+            (1, None)
+        } else if self.eat("?") {
+            (0, Some(1))
+        } else if let Some(bounds) = self.braces() {
+            bounds
+        } else {
+            self.cursor.at = start;
+            return Ok(None);
+        };
+        if min.max(max.unwrap_or(0)) > Limits::COUNT {
+            return Err(self.syntax(format!("a count may be at most {}", Limits::COUNT), start));
+        }
+        if max.is_some_and(|max| max < min) {
+            return Err(self.syntax("the minimum of this count is above its maximum", start));
+        }
+        Ok(Some(Count { min, max, lazy: false }))
+    }
+
+    fn braces(&mut self) -> Option<(u32, Option<u32>)> {
+        self.eat("{").then_some(())?;
+        let min = self.bound();
+        let max = if self.eat(",") { self.bound() } else { min };
+        (self.eat("}") && min.or(max).is_some()).then(|| (min.unwrap_or(0), max))
+    }
+
+    fn bound(&mut self) -> Option<u32> {
+        let blanks = if self.flags.ruby { "" } else { " \t" };
+        self.take_while(|c| blanks.contains(c));
+        let digits = self.take_while(|c| c.is_ascii_digit());
+        let number = (!digits.is_empty()).then(|| digits.parse().unwrap_or(u32::MAX));
+        self.take_while(|c| blanks.contains(c));
+        number
+    }
+
+    pub(super) fn nothing_to_repeat(&self, start: usize) -> Error {
+        let operator = self.cursor.text[start..].chars().next().unwrap_or('*');
+        self.syntax(format!("there is nothing to repeat here: write `\\{operator}` for the character"), start)
+    }
+}
+
+/// Whether this was written as a repeat. Brackets around one make a group node.
+fn is_repeat(node: &Node) -> bool {
+    match &node.kind {
+        Kind::Repeat(..) => true,
+        Kind::Atomic(body) => body.span == node.span,
+        _ => false,
+    }
+}
+
+fn height_of(node: &Node) -> usize {
+    let own = usize::from(matches!(node.kind, Kind::Repeat(..)));
+    own + node.children().iter().map(height_of).max().unwrap_or(0)
+}

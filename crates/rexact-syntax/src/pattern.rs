@@ -1,0 +1,108 @@
+use std::sync::Arc;
+
+use crate::ast::{Kind, Node, Span};
+use crate::error::{Error, ErrorKind, Origin, Place};
+
+/// A parsed pattern.
+#[derive(Clone, Debug)]
+pub struct Pattern {
+    pub root: Node,
+    /// The name of each group, by its number. Group 0 is the whole match.
+    pub group_names: Vec<Option<Arc<str>>>,
+    /// In the order of their first groups. The whole match is no field.
+    pub fields: Vec<Field>,
+    pub(crate) sources: Vec<Source>,
+}
+
+/// A group's name or number, and the groups that share it.
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub name: Arc<str>,
+    pub named: bool,
+    pub groups: Vec<usize>,
+    /// The pair of slots that holds the value: the group's own, or an extra one where several share the name.
+    pub capture: usize,
+    /// Whether a group of the field lies under a repeat of more than one round.
+    pub repeated: bool,
+    pub conversion: Option<Conversion>,
+}
+
+/// The last part of `%{NAME:field:int}`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Conversion {
+    Int,
+    Float,
+}
+
+/// The pattern's text, or one use of a definition.
+#[derive(Clone, Debug)]
+pub(crate) struct Source {
+    pub text: Arc<str>,
+    pub origin: Arc<Origin>,
+    pub used_at: Option<Span>,
+}
+
+pub(crate) fn places(sources: &[Source], span: Span) -> Vec<Place> {
+    let chain = std::iter::successors(Some(span), |span| sources[span.source as usize].used_at);
+    let place = |span: Span| {
+        let source = &sources[span.source as usize];
+        let range = span.start as usize..span.end as usize;
+        Place { text: source.text.clone(), range, origin: (*source.origin).clone() }
+    };
+    chain.map(place).collect()
+}
+
+impl Pattern {
+    pub fn text(&self) -> &str {
+        &self.sources[0].text
+    }
+
+    pub fn text_at(&self, span: Span) -> &str {
+        &self.sources[span.source as usize].text[span.start as usize..span.end as usize]
+    }
+
+    /// The span itself, then each `%{NAME}` that leads to it. The last is in the pattern.
+    pub fn places(&self, span: Span) -> Vec<Place> {
+        places(&self.sources, span)
+    }
+
+    pub fn error(&self, kind: ErrorKind, message: impl Into<String>, span: Span) -> Error {
+        Error::new(kind, message, self.places(span))
+    }
+
+    /// The number of slot pairs: one for each group, and one for each shared name.
+    pub fn capture_count(&self) -> usize {
+        self.group_names.len() + self.fields.iter().filter(|field| field.groups.len() > 1).count()
+    }
+
+    pub fn field(&self, name: &str) -> Option<&Field> {
+        self.fields.iter().find(|field| &*field.name == name)
+    }
+
+    /// The capture that a field's name or a group's number stands for.
+    pub fn capture_named(&self, name: &str) -> Option<usize> {
+        let number = name.parse().ok().filter(|&number| number < self.group_names.len());
+        self.field(name).map(|field| field.capture).or(number)
+    }
+
+    /// The node of each group, by its number. Group 0 has the root.
+    pub fn group_nodes(&self) -> Vec<&Node> {
+        let mut nodes = vec![&self.root; self.group_names.len()];
+        self.root.walk(&mut |node| {
+            if let Kind::Group(_, Some(number)) = node.kind {
+                nodes[number] = node;
+            }
+        });
+        nodes
+    }
+
+    /// Says that `name` is no field, and what the fields are.
+    pub fn no_such_field(&self, name: &str) -> String {
+        let mut names: Vec<&str> = self.fields.iter().take(20).map(|field| &*field.name).collect();
+        names.extend((self.fields.len() > names.len()).then_some("…"));
+        match names.is_empty() {
+            true => format!("there is no field `{name}`: the pattern has no groups"),
+            false => format!("there is no field `{name}`: the fields are {}", names.join(", ")),
+        }
+    }
+}

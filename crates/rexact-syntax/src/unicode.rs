@@ -1,0 +1,76 @@
+//! Named classes and case folding, from the tables of `regex-syntax`.
+
+use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind};
+use rexact_charset::CharSet;
+
+fn from_table(class: &ClassUnicode) -> CharSet {
+    CharSet::from_ranges(class.iter().map(|range| (range.start(), range.end())))
+}
+
+fn look_up(class: &str) -> Option<CharSet> {
+    match regex_syntax::parse(class).ok()?.kind() {
+        HirKind::Class(Class::Unicode(class)) => Some(from_table(class)),
+        HirKind::Literal(literal) => str::from_utf8(&literal.0).ok().map(CharSet::of),
+        _ => None,
+    }
+}
+
+pub fn fold_case(set: &CharSet) -> CharSet {
+    let mut class =
+        ClassUnicode::new(set.ranges().iter().map(|&(low, high)| ClassUnicodeRange::new(low, high)));
+    class.case_fold_simple();
+    from_table(&class)
+}
+
+/// The class of `\p{name}`, as PCRE2 reads it: a bare script name means the script's extensions.
+pub fn property(name: &str, ignore_case: bool) -> Option<CharSet> {
+    let name: String = name.chars().filter(|c| !" _-".contains(*c)).collect::<String>().to_ascii_lowercase();
+    match name.as_str() {
+        "lu" | "ll" | "lt" if ignore_case => look_up(r"\p{LC}"),
+        "l&" => look_up(r"\p{LC}"),
+        "cs" => Some(CharSet::default()),
+        "xan" => look_up(r"[\p{L}\p{N}]"),
+        "xsp" | "xps" => look_up(r"[\p{Z}\t-\r\x85\x{180E}]"),
+        "xwd" => look_up(r"[\p{L}\p{N}\p{Mn}\p{Pc}]"),
+        _ if !name.chars().all(|c| c.is_ascii_alphanumeric() || c == '=' || c == ':') => None,
+        _ => look_up(&format!(r"\p{{scx={name}}}")).or_else(|| look_up(&format!(r"\p{{{name}}}"))),
+    }
+}
+
+/// The class of `[:name:]`, which is always ASCII.
+pub fn posix(name: &str) -> Option<CharSet> {
+    let bounds = match name {
+        "alnum" => "09AZaz",
+        "alpha" => "AZaz",
+        "ascii" => "\0\x7f",
+        "blank" => "\t\t  ",
+        "cntrl" => "\0\x1f\x7f\x7f",
+        "digit" => "09",
+        "graph" => "!~",
+        "lower" => "az",
+        "print" => " ~",
+        "punct" => "!/:@[`{~",
+        "space" => "\t\r  ",
+        "upper" => "AZ",
+        "word" => "09AZ__az",
+        "xdigit" => "09AFaf",
+        _ => return None,
+    };
+    Some(CharSet::from_ranges(bounds.as_bytes().chunks(2).map(|pair| (pair[0].into(), pair[1].into()))))
+}
+
+/// The class of `\d`, `\s`, `\w`, `\h` or `\v`.
+pub fn shorthand(letter: char, unicode: bool) -> Option<CharSet> {
+    match letter {
+        'd' | 's' | 'w' if unicode => look_up(&format!(r"\{letter}")),
+        'd' => posix("digit"),
+        's' => posix("space"),
+        'w' => posix("word"),
+        'h' => {
+            let spaces = CharSet::of("\t \u{A0}\u{1680}\u{180E}\u{202F}\u{205F}\u{3000}");
+            Some(spaces.union(&CharSet::from_ranges([('\u{2000}', '\u{200A}')])))
+        }
+        'v' => Some(CharSet::of("\n\x0B\x0C\r\u{85}\u{2028}\u{2029}")),
+        _ => None,
+    }
+}
