@@ -53,7 +53,8 @@ impl Alphabet {
         Alphabet::from_partition(members.into_values().map(CharSet::from_ranges))
     }
 
-    fn from_partition(classes: impl Iterator<Item = CharSet>) -> Alphabet {
+    /// The alphabet with these classes, which must hold each character once.
+    pub fn from_partition(classes: impl Iterator<Item = CharSet>) -> Alphabet {
         let mut sampled: Vec<_> = classes.filter_map(|set| Some((set.most_readable()?, set))).collect();
         sampled.sort_by_cached_key(|(sample, _)| readability(*sample));
         let (samples, classes): (Vec<char>, Vec<CharSet>) = sampled.into_iter().unzip();

@@ -19,17 +19,18 @@ pub struct Template {
 
 impl Template {
     /// Refuses a name that is no field, and a `$` that starts nothing.
-    pub fn parse(text: &str, pattern: &Pattern) -> Result<Template, Error> {
-        let (template, fault) = Template::read(text, pattern);
+    /// A field that only one of the other `rules` has is unset here.
+    pub fn parse(text: &str, pattern: &Pattern, rules: &[&Pattern]) -> Result<Template, Error> {
+        let (template, fault) = Template::read(text, pattern, rules);
         fault.map_or(Ok(template), Err)
     }
 
     /// Reads as the `regex` crate does: an unknown name is empty, and a stray `$` is itself.
     pub fn lenient(text: &str, pattern: &Pattern) -> Template {
-        Template::read(text, pattern).0
+        Template::read(text, pattern, &[]).0
     }
 
-    fn read(text: &str, pattern: &Pattern) -> (Template, Option<Error>) {
+    fn read(text: &str, pattern: &Pattern, rules: &[&Pattern]) -> (Template, Option<Error>) {
         let mut template = Template { pieces: Vec::new() };
         let mut fault = None;
         let mut refuse = |kind, message: String, range: Range<usize>| {
@@ -55,6 +56,7 @@ impl Template {
             at = dollar + 1 + length;
             match pattern.capture_named(name) {
                 Some(capture) => template.pieces.push(Piece::Capture(capture)),
+                None if rules.iter().any(|rule| rule.capture_named(name).is_some()) => {}
                 None => refuse(ErrorKind::UnknownField, unknown_name(name, pattern), dollar..at),
             }
         }

@@ -36,7 +36,14 @@ impl Parser<'_> {
                     self.named_class("w", start, |parser| unicode::shorthand('w', parser.flags.unicode))?;
                 Kind::Edge(Edge { side: Side::Boundary, set, negated: letter == Some('B') })
             }
-            Some('N') if !self.rest().starts_with("{U+") => Kind::Class(CharSet::line()),
+            Some('N') if !self.rest().starts_with("{U+") => {
+                let after = self.cursor.at;
+                if self.peek() == Some('{') && self.count()?.is_none() {
+                    return Err(self.unsupported("characters cannot be given by name: write `\\x{…}`", start));
+                }
+                self.cursor.at = after;
+                Kind::Class(CharSet::line())
+            }
             Some('R') => {
                 self.check_look_ahead(start)?;
                 let pair = ['\r', '\n'].map(|c| class(self, CharSet::single(c)));

@@ -96,7 +96,7 @@ impl Parser<'_> {
 fn is_repeat(node: &Node) -> bool {
     match &node.kind {
         Kind::Repeat(..) => true,
-        Kind::Atomic(body) => body.span == node.span,
+        Kind::Atomic(body) => body.span == node.span && is_repeat(body),
         _ => false,
     }
 }

@@ -1,0 +1,165 @@
+//! Writes operations, fusing neighbours: fixed positions into one compare, a run with its saves and
+//! the text after it.
+
+use super::first::First;
+use super::op::{FAIL, Fixed, LANES, Literal, Op, Pc, Run};
+use super::vector::{ByteRanges, Stencil};
+use crate::hir::Slot;
+
+enum Pending {
+    Byte(ByteRanges),
+    Save(Slot),
+}
+
+pub struct Emitter {
+    ops: Vec<Op>,
+    pending: Vec<Pending>,
+    /// No jump lands after the last operation, so what follows may be fused into it.
+    fusable: bool,
+    pub spare_slot: Slot,
+}
+
+impl Emitter {
+    pub fn new(spare_slot: Slot) -> Emitter {
+        Emitter { ops: vec![Op::Fail], pending: Vec::new(), fusable: false, spare_slot }
+    }
+
+    pub fn is_too_long(&self) -> bool {
+        self.ops.len() + self.pending.len() / 8 >= usize::from(Pc::MAX)
+    }
+
+    pub fn byte(&mut self, ranges: ByteRanges) {
+        self.pending.push(Pending::Byte(ranges));
+    }
+
+    pub fn save(&mut self, slot: Slot) {
+        self.pending.push(Pending::Save(slot));
+    }
+
+    /// Returns the operation's index.
+    pub fn push(&mut self, mut op: Op) -> usize {
+        self.fuse_into_last_run();
+        if let (Some(run), Some(&Pending::Save(slot))) = (run_of(&mut op), self.pending.last()) {
+            run.open = slot;
+            self.pending.pop();
+        }
+        self.flush();
+        self.ops.push(op);
+        self.fusable = true;
+        self.ops.len() - 1
+    }
+
+    /// The place of the next operation, as a target for jumps.
+    pub fn label(&mut self) -> Pc {
+        self.fuse_into_last_run();
+        self.flush();
+        self.fusable = false;
+        self.ops.len() as Pc
+    }
+
+    pub fn replace(&mut self, index: usize, op: Op) {
+        self.ops[index] = op;
+    }
+
+    fn fuse_into_last_run(&mut self) {
+        let Some(run) = self.ops.last_mut().and_then(run_of).filter(|_| self.fusable) else { return };
+        self.fusable = false;
+        let mut used = 0;
+        if let Some(&Pending::Save(slot)) = self.pending.first() {
+            (run.close, used) = (slot, 1);
+        }
+        while let Some(Pending::Byte(ranges)) = self.pending.get(used)
+            && let Some(byte) = ranges.as_single().filter(|_| run.then.len < Literal::CAPACITY)
+        {
+            run.then.push(byte);
+            used += 1;
+        }
+        self.pending.drain(..used);
+    }
+
+    fn flush(&mut self) {
+        let (mut bytes, mut saves) = (Vec::new(), Vec::new());
+        for pending in std::mem::take(&mut self.pending) {
+            match pending {
+                Pending::Save(slot) => saves.push((slot, bytes.len() as u32)),
+                Pending::Byte(ranges) => {
+                    if bytes.len() == Stencil::CAPACITY {
+                        self.fixed(&std::mem::take(&mut bytes), std::mem::take(&mut saves));
+                    }
+                    bytes.push(ranges);
+                }
+            }
+        }
+        self.fixed(&bytes, saves);
+    }
+
+    fn fixed(&mut self, bytes: &[ByteRanges], saves: Vec<(Slot, u32)>) {
+        let plain: Option<Vec<u8>> = bytes.iter().map(|ranges| ranges.as_single()).collect();
+        match plain {
+            _ if bytes.is_empty() => self.ops.extend(saves.iter().map(|save| Op::Save(save.0))),
+            Some(plain) if saves.is_empty() && plain.len() <= Literal::CAPACITY => {
+                let mut literal = Literal::default();
+                plain.into_iter().for_each(|byte| literal.push(byte));
+                self.ops.push(Op::Literal(literal));
+            }
+            _ => self.ops.push(Op::Fixed(Fixed { stencil: Stencil::new(bytes), saves })),
+        }
+    }
+
+    /// Fills in the branch before each way, given with what it can start with and where its code is.
+    /// A way needs no branch of its own if it is the last. Returns whether any choice stays open.
+    pub fn link(&mut self, ways: &[(Option<usize>, First, Pc)]) -> bool {
+        let mut table = [[FAIL; 2]; LANES];
+        let mut resume = [FAIL; LANES];
+        let mut opens_choice = false;
+        for &(branch, first, code) in ways.iter().rev() {
+            for lane in (0..LANES).filter(|&lane| first.has_lane(lane)) {
+                let other = if first.sure { FAIL } else { resume[lane] };
+                table[lane] = [code, other];
+                opens_choice |= other != FAIL;
+                resume[lane] = branch.filter(|_| other != FAIL).map_or(code, |branch| branch as Pc);
+            }
+            if let Some(branch) = branch {
+                self.ops[branch] = Op::Branch(Box::new(table));
+            }
+        }
+        opens_choice
+    }
+
+    /// The finished code, without [`Op::Nothing`] and with no jump to a jump.
+    pub fn finish(mut self) -> Option<Vec<Op>> {
+        if self.label() == Pc::MAX || self.is_too_long() {
+            return None;
+        }
+        let kept = self.ops.iter().scan(0, |count, op| {
+            *count += Pc::from(!matches!(op, Op::Nothing));
+            Some(*count)
+        });
+        let mut target: Vec<Pc> = [0].into_iter().chain(kept).collect();
+        for (index, op) in self.ops.iter().enumerate().rev() {
+            match *op {
+                Op::Jump(to) if usize::from(to) > index => target[index] = target[usize::from(to)],
+                Op::Nothing => target[index] = target[index + 1],
+                _ => {}
+            }
+        }
+        self.ops.retain(|op| !matches!(op, Op::Nothing));
+        for op in &mut self.ops {
+            let retarget = |pc: &mut Pc| *pc = target[usize::from(*pc)];
+            match op {
+                Op::Branch(table) => table.iter_mut().flatten().for_each(retarget),
+                Op::Jump(pc) | Op::Fork(pc) | Op::Table { after: pc, .. } => retarget(pc),
+                _ => {}
+            }
+        }
+        Some(self.ops)
+    }
+}
+
+fn run_of(op: &mut Op) -> Option<&mut Run> {
+    match op {
+        Op::Run(run) => Some(run),
+        Op::Greedy(flexible) | Op::Lazy(flexible) => Some(&mut flexible.run),
+        _ => None,
+    }
+}

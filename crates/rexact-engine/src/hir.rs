@@ -1,0 +1,155 @@
+//! The lowered tree. Nothing that reads it asks which policy is in force.
+
+use rexact_charset::CharSet;
+use rexact_syntax::ast::{Count, Edge, Look, Span};
+
+/// Where a position is saved: capture `n` opens in slot `2n` and closes in slot `2n + 1`.
+pub type Slot = u32;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Hir {
+    Class(CharSet, Span),
+    /// Never directly inside another. With no items, the empty word.
+    Concat(Vec<Hir>),
+    Alternation(Vec<Hir>),
+    Repeat(Box<Repeat>),
+    Atomic(Box<Hir>),
+    Save(Slot),
+    Edge(Edge),
+    Look(Box<Hir>, Look),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Repeat {
+    pub body: Hir,
+    pub count: Count,
+    /// Candidates are ranked by where they end, and no round beyond the minimum is empty.
+    /// Otherwise they come in the order in which PCRE2 backtracks.
+    pub ranked: bool,
+    /// Saved at the start of each round beyond the minimum.
+    pub extra_round: Option<Slot>,
+}
+
+/// A whole pattern. Capture 0 surrounds the match.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Lowered {
+    pub hir: Hir,
+    /// A match can only start where the text does.
+    pub anchored: bool,
+}
+
+impl Hir {
+    pub fn concat(items: impl IntoIterator<Item = Hir>) -> Hir {
+        let mut flat = Vec::new();
+        for item in items {
+            match item {
+                Hir::Concat(inner) => flat.extend(inner),
+                other => flat.push(other),
+            }
+        }
+        if flat.len() == 1 { flat.swap_remove(0) } else { Hir::Concat(flat) }
+    }
+
+    /// This as a sequence of pieces.
+    pub fn items(&self) -> &[Hir] {
+        match self {
+            Hir::Concat(items) => items,
+            other => std::slice::from_ref(other),
+        }
+    }
+
+    pub fn children(&self) -> &[Hir] {
+        match self {
+            Hir::Class(..) | Hir::Save(_) | Hir::Edge(_) => &[],
+            Hir::Concat(items) | Hir::Alternation(items) => items,
+            Hir::Repeat(repeat) => std::slice::from_ref(&repeat.body),
+            Hir::Atomic(body) | Hir::Look(body, _) => std::slice::from_ref(body),
+        }
+    }
+
+    /// Whether `test` holds for this or for anything below it.
+    pub fn any(&self, test: &impl Fn(&Hir) -> bool) -> bool {
+        test(self) || self.children().iter().any(|child| child.any(test))
+    }
+
+    pub fn has_saves(&self) -> bool {
+        self.any(&|hir| matches!(hir, Hir::Save(_)))
+    }
+
+    /// The fewest and the most characters that this takes, assertions aside.
+    pub fn lengths(&self) -> (u64, Option<u64>) {
+        match self {
+            Hir::Class(..) => (1, Some(1)),
+            Hir::Save(_) | Hir::Edge(_) | Hir::Look(..) => (0, Some(0)),
+            Hir::Atomic(body) => body.lengths(),
+            Hir::Concat(items) => items.iter().map(Hir::lengths).fold((0, Some(0)), |sum, (min, max)| {
+                (sum.0.saturating_add(min), sum.1.zip(max).and_then(|(a, b)| a.checked_add(b)))
+            }),
+            Hir::Alternation(items) => {
+                items.iter().map(Hir::lengths).fold((u64::MAX, Some(0)), |all, one| {
+                    (all.0.min(one.0), all.1.zip(one.1).map(|(a, b)| a.max(b)))
+                })
+            }
+            Hir::Repeat(repeat) => {
+                let (min, max) = repeat.body.lengths();
+                let most =
+                    max.zip(repeat.count.max).and_then(|(length, rounds)| length.checked_mul(rounds.into()));
+                (min.saturating_mul(repeat.count.min.into()), most)
+            }
+        }
+    }
+
+    pub fn can_be_empty(&self) -> bool {
+        self.lengths().0 == 0
+    }
+
+    pub fn fixed_length(&self) -> Option<u64> {
+        let (min, max) = self.lengths();
+        max.filter(|&max| max == min)
+    }
+
+    /// Every character that this can take.
+    pub fn characters(&self) -> CharSet {
+        match self {
+            Hir::Class(set, _) => set.clone(),
+            Hir::Look(..) => CharSet::default(),
+            _ => CharSet::union_of(&self.children().iter().map(Hir::characters).collect::<Vec<_>>()),
+        }
+    }
+
+    /// The class and the count, if this repeats one class.
+    pub fn as_run(&self) -> Option<(&CharSet, Count)> {
+        match self {
+            Hir::Repeat(repeat) => match &repeat.body {
+                Hir::Class(set, _) => Some((set, repeat.count)),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// An upper bound on the nodes of the program, found without building it.
+    pub fn size(&self) -> u64 {
+        self.size_within(1)
+    }
+
+    /// An ε-node is copied once for each repeat around it whose round may so far be empty.
+    fn size_within(&self, copies: u64) -> u64 {
+        let sum =
+            |items: &[Hir]| items.iter().fold(0u64, |sum, item| sum.saturating_add(item.size_within(copies)));
+        match self {
+            Hir::Class(..) => 1,
+            Hir::Concat(items) => sum(items),
+            Hir::Alternation(items) => sum(items).saturating_add(copies * items.len() as u64),
+            Hir::Repeat(repeat) => {
+                let inner = copies + u64::from(repeat.body.can_be_empty());
+                let Count { min, max, .. } = repeat.count;
+                let has_own_loop = matches!(repeat.body, Hir::Class(..)) || repeat.ranked && inner > copies;
+                let rounds = u64::from(max.unwrap_or((min + u32::from(has_own_loop)).max(1)));
+                let choices = max.map_or(2, |max| u64::from(max - min)) + 2 * u64::from(repeat.ranked);
+                repeat.body.size_within(inner).max(1).saturating_mul(rounds).saturating_add(choices * inner)
+            }
+            _ => sum(self.children()).saturating_add(copies * (1 + self.children().len() as u64)),
+        }
+    }
+}

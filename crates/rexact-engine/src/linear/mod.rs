@@ -1,0 +1,207 @@
+//! The linear matcher: learn from right to left which choices work, then follow them from left to right.
+//!
+//! Take `(a|ab)*(b|)` on `ab`. Going backwards, each node gets a value at each position: dead, or
+//! the places where it would leave the scopes around it. At position 0 both branches of `a|ab` are
+//! live, but through `a` the star ends at 1 and through `ab` at 2, so the split records `ab`. Only
+//! the order of those places matters, which makes a position's values one of finitely many states
+//! ([`values`]) of a DFA that is built as it is needed ([`states`]). The forward walk then never
+//! backs up.
+//!
+//! States are kept for one block of the text at a time, with a checkpoint at the end of each block.
+
+mod states;
+mod values;
+
+use std::sync::Arc;
+
+use states::{Row, States};
+
+use crate::hir::{Hir, Slot};
+use crate::program::{Behind, Node, NodeId, Predecessors, Program, ViewId};
+
+const BLOCK_BYTES: usize = 1 << 16;
+
+#[derive(Debug)]
+pub struct Linear {
+    program: Program,
+    start: NodeId,
+    by_epsilon: Predecessors,
+    by_char: Predecessors,
+    /// Nodes that are live whatever follows: the end of the match, and of each atomic group.
+    seeds: Vec<NodeId>,
+    cache_limit: usize,
+}
+
+#[derive(Debug)]
+struct Block {
+    start: usize,
+    end: usize,
+    state_at_end: Arc<[u32]>,
+}
+
+/// The working memory of one search.
+#[derive(Debug)]
+pub struct Pass {
+    states: States,
+    behind: Behind,
+    /// The view at each position, only for a program with long look-behinds.
+    views: Vec<ViewId>,
+    /// The blocks still to the right of the loaded one, the nearest last.
+    later: Vec<Block>,
+    /// The state at each byte of the loaded block, counted back from `end`.
+    trace: Vec<Row>,
+    end: usize,
+}
+
+impl Linear {
+    pub fn new(hir: &Hir, cache_limit: usize) -> Linear {
+        let (program, start) = Program::of_piece(hir, &[]);
+        let is_seed = |id: &NodeId| match program.nodes[*id as usize] {
+            Node::Accept => true,
+            Node::Exit { scope, .. } => program.scopes[scope as usize].atomic == scope,
+            _ => false,
+        };
+        Linear {
+            seeds: (0..program.nodes.len() as NodeId).filter(is_seed).collect(),
+            by_epsilon: program.predecessors(Node::ways_on),
+            by_char: program.predecessors(Node::after_char),
+            program,
+            start,
+            cache_limit,
+        }
+    }
+
+    pub fn pass(&self) -> Pass {
+        let (states, behind) = (States::new(&self.program), Behind::new(&self.program));
+        Pass { states, behind, views: Vec::new(), later: Vec::new(), trace: Vec::new(), end: 0 }
+    }
+
+    /// The backward pass over `text[from..]`, which serves every later [`Linear::find`] on it.
+    pub fn prepare(&self, pass: &mut Pass, text: &str, from: usize) {
+        self.look_behind(pass, text);
+        pass.later.clear();
+        pass.states.make_room(self.cache_limit);
+        let view = self.view_at(pass, text, text.len());
+        let mut row = pass.states.next(self, &pass.behind, States::NOTHING, view, self.program.end_class());
+        let mut end = text.len();
+        loop {
+            let wanted = text.floor_char_boundary(end.saturating_sub(BLOCK_BYTES)).max(from);
+            let (start, row_at_start) = self.trace_back(pass, text, wanted..end, row, self.cache_limit);
+            if start == from {
+                return;
+            }
+            pass.later.push(Block { start, end, state_at_end: pass.states.key(row) });
+            row = pass.states.restore(pass.states.key(row_at_start), self.cache_limit);
+            end = start;
+        }
+    }
+
+    fn look_behind(&self, pass: &mut Pass, text: &str) {
+        if self.program.behinds.is_empty() {
+            return;
+        }
+        pass.views.clear();
+        pass.views.resize(text.len() + 1, 0);
+        let classes = text.char_indices().map(|(at, c)| (at, self.program.alphabet.class_of(c)));
+        let mut state = 0;
+        for (at, class) in classes.chain([(text.len(), self.program.end_class())]) {
+            if pass.behind.bytes() > self.cache_limit {
+                state = pass.behind.shrink(state);
+            }
+            (pass.views[at], state) = pass.behind.step(&self.program, state, class);
+        }
+    }
+
+    fn view_at(&self, pass: &Pass, text: &str, at: usize) -> ViewId {
+        let side = |c| self.program.sides.of_class[self.program.alphabet.class_of(c) as usize];
+        pass.views.get(at).copied().unwrap_or_else(|| text[..at].chars().next_back().map_or(0, side))
+    }
+
+    /// Loads the block that ends at `range.end` in state `row`. It stops short of `range.start` if
+    /// the cache passes `limit`, and returns where it stopped and the state there.
+    fn trace_back(
+        &self,
+        pass: &mut Pass,
+        text: &str,
+        range: std::ops::Range<usize>,
+        mut row: Row,
+        limit: usize,
+    ) -> (usize, Row) {
+        if pass.trace.len() <= range.len() {
+            pass.trace.resize(range.len() + 1, 0);
+        }
+        (pass.end, pass.trace[0]) = (range.end, row);
+        let mut at = range.end;
+        while at > range.start {
+            let trace = &mut pass.trace[range.end - at + 1..];
+            at -= pass.states.follow_ascii(&text.as_bytes()[..at], range.start, &mut row, trace);
+            let Some(c) = text[range.start..at].chars().next_back() else { break };
+            let view = self.view_at(pass, text, at - c.len_utf8());
+            row = pass.states.next(self, &pass.behind, row, view, self.program.alphabet.class_of(c));
+            pass.trace[range.end - at + 1..][..c.len_utf8()].fill(row);
+            at -= c.len_utf8();
+            if pass.states.bytes() > limit {
+                break;
+            }
+        }
+        (at, row)
+    }
+
+    /// Makes sure that the loaded block reaches `at`, which never lies before it.
+    #[inline]
+    fn reach(&self, pass: &mut Pass, text: &str, at: usize) {
+        while at > pass.end {
+            let Some(block) = pass.later.pop() else { return };
+            // The block's states fitted in the cache once, so this at most doubles it.
+            let row = pass.states.restore(block.state_at_end, self.cache_limit);
+            self.trace_back(pass, text, block.start..block.end, row, usize::MAX);
+        }
+    }
+
+    /// Finds the first match that starts in `starts`, and reports each save along it.
+    pub fn find(
+        &self,
+        pass: &mut Pass,
+        text: &str,
+        mut starts: std::ops::RangeInclusive<usize>,
+        mut save: impl FnMut(Slot, usize),
+    ) -> bool {
+        let found = starts.find(|&at| {
+            self.reach(pass, text, at);
+            pass.states.starts_match(pass.trace[pass.end - at]) && text.is_char_boundary(at)
+        });
+        let Some(mut at) = found else { return false };
+        let nodes = &self.program.nodes[..];
+        let mut id = self.start;
+        loop {
+            id = match nodes[id as usize] {
+                Node::Char { next, .. } => {
+                    at += text.as_bytes()[at].leading_ones().max(1) as usize;
+                    self.reach(pass, text, at);
+                    next
+                }
+                Node::Split { first, second, number } => {
+                    let choice = pass.states.choices(number);
+                    let took_second = choice(pass.trace[pass.end - at]);
+                    let chosen = if took_second { second } else { first };
+                    if nodes[chosen as usize].after_char() == Some(id) && at < pass.end {
+                        let ahead = pass.trace[1..pass.end - at].iter().rev();
+                        at += 1 + ahead.take_while(|&&row| choice(row) == took_second).count();
+                        continue;
+                    }
+                    chosen
+                }
+                Node::Save { slot, next } => {
+                    save(slot, at);
+                    next
+                }
+                Node::Edge { next, .. }
+                | Node::Ahead { next, .. }
+                | Node::Behind { next, .. }
+                | Node::Enter { next }
+                | Node::Exit { next, .. } => next,
+                Node::Accept | Node::Found | Node::Fail => return true,
+            };
+        }
+    }
+}

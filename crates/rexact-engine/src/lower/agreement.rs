@@ -1,0 +1,65 @@
+//! Proves that backtracking meets the ends of a repeat in the order that `longest` asks for.
+//!
+//! Such a repeat needs no ranking, which keeps it on the fast path and keeps the analyses small.
+
+use rexact_charset::CharSet;
+
+use crate::hir::{Hir, Repeat};
+use crate::program::{Node, NodeId, Program};
+
+/// Larger repeats are ranked unproved: the proof is quadratic.
+const LARGEST: u64 = 2_000;
+
+pub(super) fn orders_agree(repeat: &Repeat) -> bool {
+    let body = &repeat.body;
+    if body.can_be_empty() {
+        return false;
+    }
+    // With one end for each round, more rounds end farther.
+    let mut pieces = body.items().iter();
+    if pieces.all(|piece| matches!(piece, Hir::Atomic(_)) || piece.fixed_length().is_some()) {
+        return true;
+    }
+    let whole = Hir::Repeat(Box::new(repeat.clone()));
+    if whole.size() > LARGEST || body.any(&|hir| matches!(hir, Hir::Repeat(inner) if inner.ranked)) {
+        return false;
+    }
+    let prunes = body.any(&|hir| matches!(hir, Hir::Atomic(_) | Hir::Edge(_) | Hir::Look(..)));
+    let (program, start) = Program::of_piece(&whole, &[]);
+    let after_chars = program.nodes.iter().filter_map(|node| match node {
+        Node::Char { next, .. } => Some(*next),
+        _ => None,
+    });
+    after_chars.chain([start]).all(|from| is_orderly(&program, from, repeat.count.lazy, prunes))
+}
+
+/// Whether the next character settles the way on from `from`, and leaving is the last choice (if
+/// lazy, the first). The text then has one path, and backtracking visits its ends in order.
+fn is_orderly(program: &Program, from: NodeId, lazy: bool, prunes: bool) -> bool {
+    let mut seen = vec![false; program.nodes.len()];
+    let mut taken = CharSet::default();
+    let mut left = false;
+    let mut pending = vec![from];
+    while let Some(id) = pending.pop() {
+        if std::mem::replace(&mut seen[id as usize], true) {
+            // An assertion may close the first way here, and then the second way's turn counts.
+            if prunes {
+                return false;
+            }
+            continue;
+        }
+        match program.nodes[id as usize] {
+            Node::Accept if lazy && !taken.is_empty() => return false,
+            Node::Accept => left = true,
+            Node::Char { set, .. } => {
+                let set = &program.sets[set as usize];
+                if left && !lazy || taken.intersects(set) {
+                    return false;
+                }
+                taken = taken.union(set);
+            }
+            node => pending.extend(node.ways_on().rev()),
+        }
+    }
+    true
+}

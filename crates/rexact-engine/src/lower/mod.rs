@@ -1,0 +1,232 @@
+//! From the syntax tree to the lowered one. This is the only place that reads the policy.
+
+mod agreement;
+
+use rexact_charset::CharSet;
+use rexact_syntax::ast::{Count, Edge, Kind, Node};
+use rexact_syntax::{Pattern, Shape};
+use rustc_hash::FxHashMap;
+
+use crate::hir::{Hir, Lowered, Repeat, Slot};
+
+/// Which candidate of a repeat is preferred.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Policy {
+    /// The one that ends farthest, or nearest if the repeat is lazy.
+    #[default]
+    Longest,
+    /// One more round before stopping, as PCRE2, Perl and Python backtrack.
+    Perl,
+}
+
+impl Policy {
+    /// `longest` or `perl`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Policy::Longest => "longest",
+            Policy::Perl => "perl",
+        }
+    }
+}
+
+/// A place of the syntax tree, known by the address of its node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Site {
+    Whole(usize),
+    Tail(usize, usize),
+    Skipped(usize),
+    ExtraRound(usize),
+}
+
+fn identity(node: &Node) -> usize {
+    std::ptr::from_ref(node).addr()
+}
+
+/// Extra captures around parts of a pattern, through which the analyses watch those parts.
+#[derive(Debug)]
+pub struct Probes {
+    captures: FxHashMap<Site, usize>,
+    next: usize,
+}
+
+impl Probes {
+    pub fn new(pattern: &Pattern) -> Probes {
+        Probes { captures: FxHashMap::default(), next: pattern.capture_count() }
+    }
+
+    /// The capture that will surround `shape`.
+    pub fn around(&mut self, shape: Shape<'_>) -> usize {
+        self.add(match shape {
+            Shape::Whole(node) => Site::Whole(identity(node)),
+            Shape::Tail(node, from) => Site::Tail(identity(node), from),
+            Shape::Skipped(node) => Site::Skipped(identity(node)),
+        })
+    }
+
+    /// A capture that opens, and never closes, in each round of `repeat` beyond its minimum.
+    pub fn extra_round(&mut self, repeat: &Node) -> usize {
+        self.add(Site::ExtraRound(identity(repeat)))
+    }
+
+    fn add(&mut self, site: Site) -> usize {
+        *self.captures.entry(site).or_insert_with(|| {
+            self.next += 1;
+            self.next - 1
+        })
+    }
+
+    /// The pattern's own captures and these.
+    pub fn capture_count(&self) -> usize {
+        self.next
+    }
+
+    fn at(&self, site: Site) -> Option<usize> {
+        self.captures.get(&site).copied()
+    }
+}
+
+pub fn lower(pattern: &Pattern, policy: Policy, whole: bool, probes: &Probes) -> Lowered {
+    let body = Lowering::new(pattern, policy, probes).node(&pattern.root);
+    let end = whole.then(|| Hir::Edge(Edge::end_of_text()));
+    let mut items = Hir::concat([captured(body, [0])].into_iter().chain(end)).items().to_vec();
+    let first = items.iter().position(|item| !matches!(item, Hir::Save(_)));
+    let caret = first.filter(|&first| items[first] == Hir::Edge(Edge::start_of_text()));
+    if let Some(caret) = caret {
+        items.remove(caret);
+    }
+    Lowered { hir: Hir::Concat(items), anchored: whole || caret.is_some() }
+}
+
+/// One part of a pattern on its own.
+pub fn lower_part(pattern: &Pattern, policy: Policy, part: Shape<'_>) -> Hir {
+    let probes = Probes::new(pattern);
+    let mut lowering = Lowering::new(pattern, policy, &probes);
+    match part {
+        Shape::Whole(node) => lowering.node(node),
+        Shape::Skipped(_) => Hir::concat([]),
+        Shape::Tail(node, from) => {
+            let items = node.children()[from..].iter().map(|item| lowering.node(item));
+            if matches!(node.kind, Kind::Concat(_)) {
+                Hir::concat(items)
+            } else {
+                alternation(items.collect())
+            }
+        }
+    }
+}
+
+fn captured(body: Hir, captures: impl IntoIterator<Item = usize>) -> Hir {
+    let slots: Vec<Slot> = captures.into_iter().map(|capture| 2 * capture as Slot).collect();
+    if slots.is_empty() {
+        return body;
+    }
+    let closes = slots.iter().rev().map(|open| Hir::Save(open + 1));
+    Hir::concat(slots.iter().map(|&open| Hir::Save(open)).chain([body]).chain(closes))
+}
+
+/// Neighbouring alternatives of one character each are one class.
+fn alternation(mut branches: Vec<Hir>) -> Hir {
+    branches.dedup_by(|next, kept| match (kept, next) {
+        (Hir::Class(kept, span), Hir::Class(next, next_span)) if span.source == next_span.source => {
+            *kept = kept.union(next);
+            span.end = next_span.end;
+            true
+        }
+        _ => false,
+    });
+    if branches.len() == 1 { branches.swap_remove(0) } else { Hir::Alternation(branches) }
+}
+
+struct Lowering<'a> {
+    policy: Policy,
+    probes: &'a Probes,
+    /// The extra capture of each group that shares its name.
+    shared: FxHashMap<usize, usize>,
+    open_shared: Vec<usize>,
+}
+
+impl<'a> Lowering<'a> {
+    fn new(pattern: &Pattern, policy: Policy, probes: &'a Probes) -> Lowering<'a> {
+        let shared = pattern.fields.iter().filter(|field| field.groups.len() > 1);
+        let shared =
+            shared.flat_map(|field| field.groups.iter().map(|&group| (group, field.capture))).collect();
+        Lowering { policy, probes, shared, open_shared: Vec::new() }
+    }
+
+    fn node(&mut self, node: &Node) -> Hir {
+        let hir = match &node.kind {
+            Kind::Empty => Hir::concat([]),
+            Kind::Class(set) => Hir::Class(set.clone(), node.span),
+            Kind::Concat(items) => self.concat(node, items),
+            Kind::Alternation(items) => self.alternation(node, items),
+            Kind::Repeat(body, count) => self.repeat(node, body, *count),
+            Kind::Group(body, None) => self.node(body),
+            Kind::Group(body, Some(number)) => self.group(body, *number),
+            Kind::Atomic(body) => match self.node(body) {
+                // All its candidates end at one place, so there is nothing to forget.
+                body if body.fixed_length().is_some() && !body.has_saves() => body,
+                body => Hir::Atomic(Box::new(body)),
+            },
+            Kind::Edge(edge) => Hir::Edge(edge.clone()),
+            Kind::Look(body, look) => match self.node(body) {
+                Hir::Class(set, _) => Hir::Edge(one_character_look(set, *look)),
+                body => Hir::Look(Box::new(body), *look),
+            },
+        };
+        captured(hir, self.probes.at(Site::Whole(identity(node))))
+    }
+
+    fn tail_probe(&self, node: &Node, from: usize) -> Option<usize> {
+        self.probes.at(Site::Tail(identity(node), from))
+    }
+
+    fn concat(&mut self, node: &Node, items: &[Node]) -> Hir {
+        let (mut pieces, mut closes) = (Vec::with_capacity(items.len()), Vec::new());
+        for (index, item) in items.iter().enumerate() {
+            if let Some(capture) = self.tail_probe(node, index) {
+                pieces.push(Hir::Save(2 * capture as Slot));
+                closes.push(Hir::Save(2 * capture as Slot + 1));
+            }
+            pieces.push(self.node(item));
+        }
+        Hir::concat(pieces.into_iter().chain(closes.into_iter().rev()))
+    }
+
+    fn alternation(&mut self, node: &Node, items: &[Node]) -> Hir {
+        let (mut branches, mut tails) = (Vec::with_capacity(items.len()), Vec::new());
+        for (index, item) in items.iter().enumerate() {
+            tails.extend(self.tail_probe(node, index));
+            branches.push(captured(self.node(item), tails.iter().copied()));
+        }
+        alternation(branches)
+    }
+
+    fn group(&mut self, body: &Node, number: usize) -> Hir {
+        // Of two nested groups with one name, the outer closes last and so has the value.
+        let shared = self.shared.get(&number).copied().filter(|capture| !self.open_shared.contains(capture));
+        let outside = self.open_shared.len();
+        self.open_shared.extend(shared);
+        let body = self.node(body);
+        self.open_shared.truncate(outside);
+        captured(body, [number].into_iter().chain(shared))
+    }
+
+    fn repeat(&mut self, node: &Node, body: &Node, count: Count) -> Hir {
+        let body = self.node(body);
+        if let Some(capture) = self.probes.at(Site::Skipped(identity(node))) {
+            let skipped = captured(Hir::concat([]), [capture]);
+            return Hir::Alternation(if count.lazy { vec![skipped, body] } else { vec![body, skipped] });
+        }
+        let extra_round = self.probes.at(Site::ExtraRound(identity(node))).map(|capture| 2 * capture as Slot);
+        let mut repeat = Repeat { body, count, ranked: false, extra_round };
+        let has_choice = !count.is_fixed() && !count.is_optional();
+        repeat.ranked = self.policy == Policy::Longest && has_choice && !agreement::orders_agree(&repeat);
+        Hir::Repeat(Box::new(repeat))
+    }
+}
+
+fn one_character_look(set: CharSet, look: rexact_syntax::ast::Look) -> Edge {
+    use rexact_syntax::ast::Side;
+    Edge { side: if look.behind { Side::Before } else { Side::After }, set, negated: look.negated }
+}

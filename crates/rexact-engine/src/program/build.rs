@@ -1,0 +1,261 @@
+//! From lowered trees to a draft graph, built back to front.
+
+use rexact_charset::{Alphabet, CharSet};
+use rexact_syntax::ast::{Count, Edge, Side, Span};
+use rustc_hash::FxHashMap;
+
+use super::unfold::{Draft, unfold};
+use super::{ACCEPT, Facts, Node, NodeId, OUTERMOST, Program, RunChoice, Scope, ScopeId, ScopeKind, Sides};
+use crate::hir::{Hir, Repeat};
+
+const FOUND: NodeId = 1;
+const FAIL: NodeId = 2;
+
+/// Gathers any number of patterns into one program, over one alphabet.
+pub struct Builder {
+    drafts: Vec<(Draft, Facts)>,
+    sets: Vec<CharSet>,
+    set_ids: FxHashMap<CharSet, u32>,
+    edges: Vec<Edge>,
+    scopes: Vec<Scope>,
+    scope: ScopeId,
+    behinds: Vec<NodeId>,
+    /// By the address of the tree's node, so that the copies of a counted repeat share these.
+    known: FxHashMap<usize, u32>,
+    starts: Vec<NodeId>,
+}
+
+impl Default for Builder {
+    fn default() -> Builder {
+        Builder {
+            drafts: [Node::Accept, Node::Found, Node::Fail]
+                .map(|n| (Draft::Node(n), Facts::default()))
+                .into(),
+            sets: Vec::new(),
+            set_ids: FxHashMap::default(),
+            edges: Vec::new(),
+            scopes: vec![Scope { kind: ScopeKind::Atomic, parent: OUTERMOST, depth: 0, atomic: OUTERMOST }],
+            scope: OUTERMOST,
+            behinds: Vec::new(),
+            known: FxHashMap::default(),
+            starts: Vec::new(),
+        }
+    }
+}
+
+impl Builder {
+    /// Adds a pattern and returns the index of its start. Unless `anchored`, it begins with `(?s:.*?)`.
+    pub fn add(&mut self, hir: &Hir, anchored: bool) -> usize {
+        let mut start = self.piece(hir, ACCEPT);
+        if !anchored {
+            let set = self.set_id(&CharSet::any());
+            start =
+                self.run(set, Span::default(), Count { min: 0, max: None, lazy: true }, None, start, start);
+        }
+        self.known.clear();
+        self.starts.push(start);
+        self.starts.len() - 1
+    }
+
+    /// The program, and the start of each pattern. The alphabet also tells `extra_sets` apart.
+    pub fn finish(mut self, extra_sets: &[CharSet]) -> (Program, Vec<NodeId>) {
+        let (nodes, facts, split_count) =
+            unfold(&self.drafts, self.starts.iter_mut().chain(&mut self.behinds));
+        let alphabet =
+            Alphabet::new(self.sets.iter().chain(self.edges.iter().map(|e| &e.set)).chain(extra_sets));
+        let sides = Sides::new(&alphabet, &self.edges);
+        let Builder { sets, edges, scopes, behinds, starts, .. } = self;
+        (Program { nodes, facts, sets, edges, scopes, behinds, split_count, alphabet, sides }, starts)
+    }
+
+    fn draft(&mut self, draft: Draft) -> NodeId {
+        self.drafts.push((draft, Facts { scope: self.scope, ..Facts::default() }));
+        self.drafts.len() as NodeId - 1
+    }
+
+    fn push(&mut self, node: Node) -> NodeId {
+        self.draft(Draft::Node(node))
+    }
+
+    fn set_id(&mut self, set: &CharSet) -> u32 {
+        *self.set_ids.entry(set.clone()).or_insert_with(|| {
+            self.sets.push(set.clone());
+            self.sets.len() as u32 - 1
+        })
+    }
+
+    fn once(&mut self, hir: &Hir, build: impl FnOnce(&mut Builder) -> u32) -> u32 {
+        let key = std::ptr::from_ref(hir).addr();
+        if let Some(&known) = self.known.get(&key) {
+            return known;
+        }
+        let built = build(self);
+        self.known.insert(key, built);
+        built
+    }
+
+    fn edge_id(&mut self, edge: Edge) -> u32 {
+        self.edges.push(edge);
+        self.edges.len() as u32 - 1
+    }
+
+    fn char(&mut self, set: u32, span: Span, next: NodeId) -> NodeId {
+        let id = self.push(Node::Char { set, next });
+        self.drafts[id as usize].1.span = span;
+        id
+    }
+
+    fn piece(&mut self, hir: &Hir, next: NodeId) -> NodeId {
+        match hir {
+            Hir::Class(set, span) => {
+                let set = self.once(hir, |builder| builder.set_id(set));
+                self.char(set, *span, next)
+            }
+            Hir::Concat(items) => items.iter().rev().fold(next, |next, item| self.piece(item, next)),
+            Hir::Alternation(branches) => self.alternatives(branches, next),
+            Hir::Repeat(repeat) if repeat.ranked => {
+                let kind = if repeat.count.lazy { ScopeKind::Shortest } else { ScopeKind::Longest };
+                self.scoped(kind, next, |builder, exit| builder.repeat(repeat, exit, exit))
+            }
+            Hir::Repeat(repeat) => self.repeat(repeat, next, next),
+            Hir::Atomic(body) => match (&**body, body.as_run()) {
+                // A possessive run stops early only where no member follows: that needs no scope.
+                (Hir::Repeat(repeat), Some((set, Count { lazy: false, .. }))) => {
+                    let edge = Edge { side: Side::After, set: set.clone(), negated: true };
+                    let edge = self.once(hir, |builder| builder.edge_id(edge));
+                    let early = self.push(Node::Edge { edge, next });
+                    self.repeat(repeat, early, next)
+                }
+                (Hir::Repeat(repeat), Some((_, count))) => self.rounds(&repeat.body, count.min, next),
+                _ => self.scoped(ScopeKind::Atomic, next, |builder, exit| builder.piece(body, exit)),
+            },
+            Hir::Save(slot) => self.push(Node::Save { slot: *slot, next }),
+            Hir::Edge(edge) => {
+                let edge = self.once(hir, |builder| builder.edge_id(edge.clone()));
+                self.push(Node::Edge { edge, next })
+            }
+            Hir::Look(body, look) => {
+                let graph = self.once(hir, |builder| builder.side_graph(body, look.behind));
+                self.push(match look.behind {
+                    true => Node::Behind { look: graph, negated: look.negated, next },
+                    false => Node::Ahead { start: graph, negated: look.negated, next },
+                })
+            }
+        }
+    }
+
+    /// The start of a look-ahead, or the index of a look-behind.
+    fn side_graph(&mut self, body: &Hir, behind: bool) -> u32 {
+        let outside = std::mem::replace(&mut self.scope, OUTERMOST);
+        let start = self.piece(body, if behind { FOUND } else { ACCEPT });
+        self.scope = outside;
+        if !behind {
+            return start;
+        }
+        self.behinds.push(start);
+        self.behinds.len() as u32 - 1
+    }
+
+    /// A balanced tree of splits, so that no branch lies deep.
+    fn alternatives(&mut self, branches: &[Hir], next: NodeId) -> NodeId {
+        match branches {
+            [] => FAIL,
+            [only] => self.piece(only, next),
+            _ => {
+                let (left, right) = branches.split_at(branches.len() / 2);
+                let (first, second) = (self.alternatives(left, next), self.alternatives(right, next));
+                self.push(choice(first, second, false))
+            }
+        }
+    }
+
+    fn scoped(
+        &mut self,
+        kind: ScopeKind,
+        next: NodeId,
+        body: impl FnOnce(&mut Builder, NodeId) -> NodeId,
+    ) -> NodeId {
+        let (parent, scope) = (self.scope, self.scopes.len() as ScopeId);
+        let outer = self.scopes[parent as usize];
+        let atomic = if kind == ScopeKind::Atomic { scope } else { outer.atomic };
+        self.scopes.push(Scope { kind, parent, depth: outer.depth + 1, atomic });
+        self.scope = scope;
+        let exit = self.push(Node::Exit { scope, next });
+        let start = body(self, exit);
+        self.scope = parent;
+        self.push(Node::Enter { next: start })
+    }
+
+    fn rounds(&mut self, body: &Hir, count: u32, next: NodeId) -> NodeId {
+        (0..count).fold(next, |next, _| self.piece(body, next))
+    }
+
+    fn marked(&mut self, slot: Option<u32>, next: NodeId) -> NodeId {
+        slot.map_or(next, |slot| self.push(Node::Save { slot, next }))
+    }
+
+    /// A repeat leaves by `early` when it stops short of its maximum, and by `full` at it.
+    fn repeat(&mut self, repeat: &Repeat, early: NodeId, full: NodeId) -> NodeId {
+        let Repeat { body, count, ranked, extra_round } = repeat;
+        if let Hir::Class(set, span) = body {
+            let set = self.once(body, |builder| builder.set_id(set));
+            return self.run(set, *span, *count, *extra_round, early, full);
+        }
+        let watched = body.can_be_empty() && (*ranked || count.max.is_none());
+        let if_empty = if *ranked { FAIL } else { full };
+        let round = |builder: &mut Builder, next| {
+            if !watched {
+                return builder.piece(body, next);
+            }
+            let end = builder.draft(Draft::RoundEnd { if_empty, next });
+            let start = builder.piece(body, end);
+            builder.draft(Draft::RoundStart { next: start })
+        };
+        let Some(max) = count.max else {
+            let again = self.push(Node::Fail);
+            let start = round(self, again);
+            let more = self.marked(*extra_round, start);
+            self.drafts[again as usize].0 = Draft::Node(choice(more, early, count.lazy));
+            // As in PCRE2, the last round that is owed is the first of the loop.
+            return match count.min > 0 && !(watched && *ranked) {
+                true => self.rounds(body, count.min - 1, start),
+                false => self.rounds(body, count.min, again),
+            };
+        };
+        let optional = (count.min..max).fold(full, |next, _| {
+            let start = round(self, next);
+            let more = self.marked(*extra_round, start);
+            self.push(choice(more, early, count.lazy))
+        });
+        self.rounds(body, count.min, optional)
+    }
+
+    fn run(
+        &mut self,
+        set: u32,
+        span: Span,
+        count: Count,
+        mark: Option<u32>,
+        early: NodeId,
+        full: NodeId,
+    ) -> NodeId {
+        let chain = self.drafts.len() as u32;
+        let mut next = full;
+        for room in 1..=count.max.map_or(1, |max| max - count.min) {
+            let split = self.push(Node::Fail);
+            let take = self.char(set, span, if count.max.is_some() { next } else { split });
+            let more = self.marked(mark, take);
+            let is_ordered = early == full || count.max.is_none();
+            let run = is_ordered.then_some(RunChoice { set, chain, room: count.max.map(|_| room) });
+            let facts = Facts { scope: self.scope, span, run };
+            self.drafts[split as usize] = (Draft::Node(choice(more, early, count.lazy)), facts);
+            next = split;
+        }
+        (0..count.min).fold(next, |next, _| self.char(set, span, next))
+    }
+}
+
+fn choice(more: NodeId, stop: NodeId, lazy: bool) -> Node {
+    let (first, second) = if lazy { (stop, more) } else { (more, stop) };
+    Node::Split { first, second, number: 0 }
+}

@@ -1,0 +1,258 @@
+//! Every matcher against the recorded cases, the reference and PCRE2.
+
+use fastrand::Rng;
+use rexact_engine::{Config, FastPath, Matcher, Policy, Scratch, Walk};
+use rexact_reference::candidates::Problem;
+use rexact_reference::matching::StarRule;
+use rexact_testkit::generate::{Grammar, all_texts, long_text, pick, rounds};
+use rexact_testkit::pcre2::Pcre2;
+use rexact_testkit::{Spans, data};
+
+const PATHS: [FastPath; 3] = [FastPath::Auto, FastPath::Portable, FastPath::Off];
+const POLICIES: [(Policy, StarRule); 2] =
+    [(Policy::Longest, StarRule::CKleene), (Policy::Perl, StarRule::CKleenePrime)];
+
+struct Engine {
+    matcher: Matcher,
+    scratch: Scratch,
+}
+
+impl Engine {
+    fn with(pattern: &str, config: &Config) -> Engine {
+        let matcher = Matcher::new(pattern, config).unwrap_or_else(|error| panic!("{error}"));
+        Engine { scratch: matcher.scratch(), matcher }
+    }
+
+    fn each(pattern: &str, policy: Policy, whole: bool) -> [Engine; 3] {
+        PATHS
+            .map(|fast_path| Engine::with(pattern, &Config { policy, whole, fast_path, ..Config::default() }))
+    }
+
+    fn groups(&self) -> Spans {
+        (0..self.matcher.pattern().group_names.len()).map(|group| self.scratch.span(group)).collect()
+    }
+
+    fn first(&mut self, text: &str) -> Option<Spans> {
+        self.matcher.find(&mut self.scratch, text).then(|| self.groups())
+    }
+
+    /// For every match: the groups, then the fields.
+    fn all(&mut self, text: &str) -> Vec<Spans> {
+        let (mut walk, mut all) = (Walk::new(text), Vec::new());
+        while self.matcher.find_next(&mut self.scratch, text, &mut walk) {
+            let fields = self.matcher.pattern().fields.iter().map(|field| self.scratch.span(field.capture));
+            all.push(self.groups().into_iter().chain(fields).collect());
+        }
+        all
+    }
+}
+
+#[test]
+fn recorded_cases() {
+    let cases = std::fs::read_to_string(data::root().join("tests/cases/matching.jsonl")).unwrap();
+    assert_eq!(cases.lines().count(), 900);
+    for line in cases.lines() {
+        let case: serde_json::Value = serde_json::from_str(line).unwrap();
+        for (policy, _) in POLICIES {
+            let expected: Option<Spans> = serde_json::from_value(case[policy.name()].clone()).unwrap();
+            for mut engine in Engine::each(case["pattern"].as_str().unwrap(), policy, case["whole"] == true) {
+                assert_eq!(engine.first(case["input"].as_str().unwrap()), expected, "{policy:?} {line}");
+            }
+        }
+    }
+}
+
+#[test]
+fn random_patterns_equal_the_reference_on_all_short_texts() {
+    let texts = [all_texts("ab", 5), all_texts("ab-", 3)].concat();
+    for seed in 0..rounds(500) {
+        let mut rng = Rng::with_seed(seed);
+        let (pattern, whole) = (Grammar::SMALL.pattern(&mut rng, 2), rng.bool());
+        for (policy, rule) in POLICIES {
+            let mut engines = Engine::each(&pattern, policy, whole);
+            let parsed = engines[0].matcher.pattern().clone();
+            let groups = (0..parsed.group_names.len()).map(|group| vec![group]);
+            let wanted: Vec<Vec<usize>> =
+                groups.chain(parsed.fields.iter().map(|field| field.groups.clone())).collect();
+            for text in &texts {
+                let found = Problem { pattern: &parsed, text, rule, whole, only_winners: true }.find_all();
+                let expected: Vec<Spans> =
+                    found.iter().map(|one| wanted.iter().map(|g| one.span(g)).collect()).collect();
+                for (engine, path) in engines.iter_mut().zip(PATHS) {
+                    assert_eq!(
+                        engine.all(text),
+                        expected,
+                        "{pattern} on {text:?}: {policy:?} {path:?} whole={whole}"
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn random_patterns_equal_pcre2_on_long_texts() {
+    let mut matches = 0;
+    for seed in 0..rounds(1500) {
+        let mut rng = Rng::with_seed(seed);
+        let (pattern, whole) = (Grammar::WIDE.pattern(&mut rng, seed as u32 % 3), rng.u8(0..4) == 0);
+        let Some(mut judge) = Pcre2::judge(&format!("(*LIMIT_MATCH=50000){pattern}"), whole) else {
+            continue;
+        };
+        if Matcher::new(&pattern, &Config::default())
+            .is_ok_and(|matcher| matcher.lowered().hir.size() > 3_000)
+        {
+            continue;
+        }
+        let mut perl = Engine::each(&pattern, Policy::Perl, whole);
+        let mut longest = Engine::each(&pattern, Policy::Longest, whole);
+        for text in (0..12).map(|_| long_text(&mut rng)) {
+            if let Some(expected) = judge.spans(&text) {
+                matches += usize::from(expected.is_some());
+                assert_eq!(perl[2].first(&text), expected, "{pattern} on {text:?}: whole={whole}");
+            }
+            for [vector, portable, linear] in [&mut perl, &mut longest] {
+                let expected = linear.all(&text);
+                assert_eq!(vector.all(&text), expected, "{pattern} on {text:?}: whole={whole}");
+                assert_eq!(portable.all(&text), expected, "{pattern} on {text:?}: whole={whole}");
+            }
+        }
+    }
+    assert!(matches > 3000);
+}
+
+/// Random strings of syntax: we accept only what PCRE2 does, with its meaning, and refuse the rest by name.
+#[test]
+fn syntax_is_read_as_pcre2_reads_it() {
+    let tokens = [
+        "a",
+        "b",
+        "A",
+        "1",
+        "2",
+        ",",
+        "-",
+        " ",
+        "#",
+        "\n",
+        "(",
+        "(",
+        ")",
+        ")",
+        "[",
+        "[",
+        "]",
+        "]",
+        "^",
+        "$",
+        "{",
+        "}",
+        "{1,2}",
+        "{,2}",
+        "*",
+        "+",
+        "?",
+        "|",
+        ".",
+        ":",
+        "\\",
+        r"\Q",
+        r"\E",
+        r"\d",
+        r"\h",
+        r"\v",
+        r"\R",
+        r"\N",
+        r"\b",
+        r"\Z",
+        r"\x61",
+        r"\x{41}",
+        r"\141",
+        r"\0",
+        r"\cJ",
+        r"\pL",
+        r"\P{Lu}",
+        r"\p{^Ll}",
+        "[:upper:]",
+        "[:^alpha:]",
+        "(?i)",
+        "(?x)",
+        "(?xx)",
+        "(?s)",
+        "(?m)",
+        "(?U)",
+        "(?^)",
+        "(?n)",
+        "(?-i:",
+        "(?:",
+        "(?#",
+        "(?>",
+        "(?=",
+        "(?'n'",
+        "(?P<m>",
+    ];
+    let texts =
+        ["", "a", "aab", "A", "ab\n", "1,2", "a b", "-]", "{1,2}", "a{", "[^:", "\r\n\nb", "#\\.", "aA1 -"];
+    let mut accepted = 0;
+    for seed in 0..rounds(60_000) {
+        let mut rng = Rng::with_seed(seed);
+        let pattern: String = (0..rng.u32(1..7)).map(|_| pick(&mut rng, &tokens)).collect();
+        match (
+            Matcher::new(&pattern, &Config { policy: Policy::Perl, ..Config::default() }),
+            Pcre2::judge(&pattern, false),
+        ) {
+            (Ok(matcher), Some(mut judge)) => {
+                accepted += 1;
+                let mut engine = Engine { scratch: matcher.scratch(), matcher };
+                texts.iter().for_each(|text| {
+                    assert_eq!(Some(engine.first(text)), judge.spans(text), "{pattern:?} on {text:?}")
+                });
+            }
+            (Ok(_), None) => panic!("PCRE2 refuses {pattern:?}"),
+            (Err(error), Some(_)) => {
+                assert_eq!(error.kind(), rexact_syntax::ErrorKind::Unsupported, "{pattern:?}: {error}")
+            }
+            (Err(_), None) => {}
+        }
+    }
+    assert!(accepted > 10_000);
+}
+
+#[test]
+fn a_small_cache_and_many_blocks_change_nothing() {
+    let mut rng = Rng::with_seed(1);
+    let text: String = (0..150_000).map(|_| pick(&mut rng, &["a", "b", "a", "b", "é"])).collect();
+    for pattern in [r"(.{9}a)(b*)", r"(?<=a.{9})(b+)", r"^((?:a|ab|b|é)*)(.{6}a.*)", r"\b(?:(a)|(b))+"] {
+        let expected = Engine::with(pattern, &Config::default()).all(&text);
+        assert!(!expected.is_empty());
+        for cache in [20_000, 1 << 24] {
+            let mut config = Config { fast_path: FastPath::Off, ..Config::default() };
+            config.syntax.limits.cache = cache;
+            assert!(
+                Engine::with(pattern, &config).all(&text) == expected,
+                "{pattern} with a cache of {cache}"
+            );
+        }
+    }
+}
+
+/// A backtracker would not finish these.
+#[test]
+fn hard_cases_end() {
+    let letters = "a".repeat(1_000_000);
+    for (policy, _) in POLICIES {
+        let config = Config { policy, ..Config::default() };
+        assert_eq!(Engine::with("^key=((?:[a-z]+-?)+);$", &config).first(&format!("key={letters}!")), None);
+        assert_eq!(Engine::with(".*[^A-Z]|[A-Z]", &config).all(&"A".repeat(300_000)).len(), 300_000);
+        let nested = format!("{}a{}b", "(".repeat(60), ")*".repeat(60));
+        assert_eq!(Engine::with(&nested, &config).first(&letters[..10_000]), None);
+    }
+}
+
+#[test]
+fn rounds_of_a_group_are_kept_on_request() {
+    let mut engine = Engine::with(r"^ports(?: (\d+))+$", &Config::default());
+    engine.scratch.keep_rounds();
+    engine.first("ports 22 80 443").unwrap();
+    assert_eq!(engine.scratch.rounds(1).collect::<Vec<_>>(), [(6, 8), (9, 11), (12, 15)]);
+}

@@ -1,0 +1,129 @@
+//! Says in words how a language falls short of a wider one: "never contains `> `" reads better than
+//! the pattern for it.
+
+use rexact_charset::{Alphabet, CharSet};
+
+use super::render::{Style, quote};
+use crate::{Budget, Budgeted, DEAD, Expr, Language, StateId};
+
+const MOST_RESTRICTIONS: usize = 4;
+const LONGEST_WORD: usize = 64;
+
+/// Something that no word of a language does.
+#[derive(Clone, Debug)]
+pub struct Restriction {
+    sets: Vec<CharSet>,
+    at_start: bool,
+    at_end: bool,
+}
+
+impl Restriction {
+    /// Completes "never …".
+    pub fn describe(&self, style: Style) -> String {
+        let verb = match (self.at_start, self.at_end) {
+            _ if self.sets.is_empty() => return "empty".into(),
+            (false, false) => "contains",
+            (true, false) => "starts with",
+            (false, true) => "ends with",
+            (true, true) => "equals",
+        };
+        match self.sets.iter().map(CharSet::as_single).collect::<Option<String>>() {
+            Some(word) => format!("{verb} {}", quote(&word)),
+            None => format!("{verb} `{}`", self.middle().render(style)),
+        }
+    }
+
+    fn middle(&self) -> Expr {
+        Expr::concat(self.sets.iter().cloned().map(Expr::class))
+    }
+
+    fn words(&self) -> Expr {
+        let side = |fixed: bool| Expr::class(CharSet::any()).repeat(0, fixed.then_some(0));
+        Expr::concat([side(self.at_start), self.middle(), side(self.at_end)])
+    }
+
+    fn holds_for(&self, language: &Language, budget: &mut Budget) -> Budgeted<bool> {
+        let count = if self.at_start { 1 } else { language.state_count() };
+        let mut states: Vec<StateId> = (0..count as StateId).collect();
+        for set in &self.sets {
+            let classes: Vec<usize> =
+                (0..).zip(language.alphabet.classes()).filter(|c| c.1.intersects(set)).map(|c| c.0).collect();
+            budget.spend(language.alphabet.class_count() + states.len() * classes.len())?;
+            states = states
+                .iter()
+                .flat_map(|&state| classes.iter().map(move |&c| language.row(state)[c]))
+                .collect();
+            states.retain(|&state| state != DEAD);
+            states.sort_unstable();
+            states.dedup();
+        }
+        Ok(!states.iter().any(|&state| !self.at_end || language.accepts(state)))
+    }
+
+    /// The shortest part of `word`, which `language` lacks, that is to blame.
+    fn blaming(word: &str, language: &Language, budget: &mut Budget) -> Budgeted<Restriction> {
+        let sets: Vec<CharSet> = word.chars().map(CharSet::single).collect();
+        for length in 1..=sets.len() {
+            let inner = sets.windows(length).map(|part| (part, false, false));
+            for (part, at_start, at_end) in
+                inner.chain([(&sets[..length], true, false), (&sets[sets.len() - length..], false, true)])
+            {
+                let restriction = Restriction { sets: part.to_vec(), at_start, at_end };
+                if restriction.holds_for(language, budget)? {
+                    return Ok(restriction);
+                }
+            }
+        }
+        Ok(Restriction { sets, at_start: true, at_end: true })
+    }
+
+    /// Adds each class to each position, where that stays true and rules out more of `lacking`.
+    fn widen(
+        &mut self,
+        alphabet: &Alphabet,
+        language: &Language,
+        lacking: &Language,
+        budget: &mut Budget,
+    ) -> Budgeted<()> {
+        for index in 0..self.sets.len() {
+            let mut widened = self.sets[index].clone();
+            for class in alphabet.classes() {
+                self.sets[index] = class.clone();
+                if self.holds_for(language, budget)? && !self.holds_for(lacking, budget)? {
+                    widened = widened.union(class);
+                }
+            }
+            self.sets[index] = widened;
+        }
+        Ok(())
+    }
+}
+
+impl Language {
+    /// A few things that words of `wider` do and ours never do, and whether they are the whole difference.
+    pub fn restrictions(&self, wider: &Language, budget: &mut Budget) -> (Vec<Restriction>, bool) {
+        let mut found = Vec::new();
+        let complete = !self.is_empty() && self.restrict(wider, &mut found, budget) == Ok(true);
+        (found, complete)
+    }
+
+    fn restrict(
+        &self,
+        wider: &Language,
+        found: &mut Vec<Restriction>,
+        budget: &mut Budget,
+    ) -> Budgeted<bool> {
+        let alphabet = self.common_alphabet(wider);
+        let mut lacking = wider.difference(self, budget)?;
+        while let Some(word) = lacking.shortest_word() {
+            if found.len() == MOST_RESTRICTIONS || word.len() > LONGEST_WORD {
+                return Ok(false);
+            }
+            let mut restriction = Restriction::blaming(&word, self, budget)?;
+            restriction.widen(&alphabet, self, &lacking, budget)?;
+            found.push(restriction.clone());
+            lacking = lacking.difference(&restriction.words().language(budget)?, budget)?;
+        }
+        Ok(true)
+    }
+}

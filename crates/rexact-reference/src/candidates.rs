@@ -1,0 +1,165 @@
+//! The one rule for the whole syntax: a piece has candidates in an order of preference, and the match
+//! is the first that lets the rest of the pattern match. This lists them all.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rexact_syntax::Pattern;
+use rexact_syntax::ast::{Count, Kind, Node, Span};
+
+use crate::matching::StarRule;
+
+/// One way to match a piece.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Candidate {
+    pub end: usize,
+    /// Each round of each group, in the order in which they closed.
+    pub rounds: Vec<(usize, (usize, usize))>,
+    /// The alternatives and optional parts that were taken.
+    pub taken: BTreeSet<Span>,
+    /// The repeats that ran more than their minimum.
+    pub extended: BTreeSet<Span>,
+}
+
+impl Candidate {
+    /// The last round of any of these groups.
+    pub fn span(&self, groups: &[usize]) -> Option<(usize, usize)> {
+        self.rounds.iter().rev().find(|round| groups.contains(&round.0)).map(|round| round.1)
+    }
+
+    /// The value of each field that is set.
+    pub fn fields(&self, pattern: &Pattern, text: &str) -> BTreeMap<String, String> {
+        let spans = pattern.fields.iter().filter_map(|field| Some((&field.name, self.span(&field.groups)?)));
+        spans.map(|(name, (start, end))| (name.to_string(), text[start..end].to_owned())).collect()
+    }
+}
+
+/// A pattern, a text, and how to match them.
+#[derive(Clone, Copy)]
+pub struct Problem<'a> {
+    pub pattern: &'a Pattern,
+    pub text: &'a str,
+    pub rule: StarRule,
+    pub whole: bool,
+    /// Keeps only the first candidate for each end, as no other can win. Otherwise keeps them all.
+    pub only_winners: bool,
+}
+
+impl Problem<'_> {
+    /// The candidates of the whole pattern that start at `start`, best first. Group 0 is the match.
+    pub fn candidates_at(&self, start: usize) -> Vec<Candidate> {
+        let mut found = self.of(&self.pattern.root, &Candidate { end: start, ..Candidate::default() });
+        found.retain(|candidate| !self.whole || start == 0 && candidate.end == self.text.len());
+        found.iter_mut().for_each(|candidate| candidate.rounds.push((0, (start, candidate.end))));
+        found
+    }
+
+    /// The match of a search from `from`: the leftmost start wins.
+    pub fn find(&self, from: usize) -> Option<Candidate> {
+        let starts = (from..=self.text.len()).filter(|&start| self.text.is_char_boundary(start));
+        starts.flat_map(|start| self.candidates_at(start)).next()
+    }
+
+    /// Every match. An empty one is not reported where the last one ended.
+    pub fn find_all(&self) -> Vec<Candidate> {
+        let mut all: Vec<Candidate> = Vec::new();
+        let mut from = 0;
+        while let Some(found) = self.find(from) {
+            if all.last().is_some_and(|last| last.end == found.end) {
+                from = found.end + 1;
+            } else {
+                from = found.end;
+                all.push(found);
+            }
+        }
+        all
+    }
+
+    fn distinct(&self, mut found: Vec<Candidate>) -> Vec<Candidate> {
+        let (mut ends, mut all) = (BTreeSet::new(), BTreeSet::new());
+        found.retain(|one| if self.only_winners { ends.insert(one.end) } else { all.insert(one.clone()) });
+        found
+    }
+
+    fn of(&self, node: &Node, so_far: &Candidate) -> Vec<Candidate> {
+        let at = so_far.end;
+        let (before, after) = (self.text[..at].chars().next_back(), self.text[at..].chars().next());
+        let only_if = |holds: bool| holds.then(|| so_far.clone()).into_iter().collect();
+        self.distinct(match &node.kind {
+            Kind::Empty => only_if(true),
+            Kind::Class(set) => {
+                let member = after.filter(|&c| set.contains(c));
+                member.map(|c| Candidate { end: at + c.len_utf8(), ..so_far.clone() }).into_iter().collect()
+            }
+            Kind::Concat(items) => items.iter().fold(only_if(true), |found: Vec<Candidate>, item| {
+                self.distinct(found.iter().flat_map(|candidate| self.of(item, candidate)).collect())
+            }),
+            Kind::Alternation(items) => items.iter().flat_map(|item| self.taking(item, so_far)).collect(),
+            Kind::Repeat(body, count) if count.is_optional() => {
+                in_order(self.taking(body, so_far), only_if(true), count.lazy)
+            }
+            Kind::Repeat(body, count) => {
+                let mut found = self.rounds(node, body, *count, 0, so_far);
+                // The sort is stable, so the rounds that fill one span stay in their own order.
+                match (self.rule, count.is_fixed(), count.lazy) {
+                    (StarRule::CKleene, false, false) => found.sort_by_key(|one| std::cmp::Reverse(one.end)),
+                    (StarRule::CKleene, false, true) => found.sort_by_key(|one| one.end),
+                    _ => {}
+                }
+                found
+            }
+            Kind::Group(body, number) => {
+                let mut found = self.of(body, so_far);
+                found
+                    .iter_mut()
+                    .for_each(|one| one.rounds.extend(number.map(|number| (number, (at, one.end)))));
+                found
+            }
+            Kind::Atomic(body) => self.of(body, so_far).into_iter().take(1).collect(),
+            Kind::Edge(edge) => only_if(edge.holds(before, after)),
+            Kind::Look(body, look) => {
+                let ends = |start| self.of(body, &Candidate { end: start, ..Candidate::default() });
+                let mut earlier = (0..=at).filter(|&start| self.text.is_char_boundary(start)).flat_map(ends);
+                only_if(
+                    look.negated
+                        != if look.behind { earlier.any(|one| one.end == at) } else { !ends(at).is_empty() },
+                )
+            }
+        })
+    }
+
+    fn taking(&self, part: &Node, so_far: &Candidate) -> Vec<Candidate> {
+        let mut so_far = so_far.clone();
+        so_far.taken.insert(part.span);
+        self.of(part, &so_far)
+    }
+
+    /// The candidates of a repeat that has run `done` rounds, in the order in which PCRE2 backtracks.
+    fn rounds(
+        &self,
+        repeat: &Node,
+        body: &Node,
+        count: Count,
+        done: u32,
+        so_far: &Candidate,
+    ) -> Vec<Candidate> {
+        let is_extra = done >= count.min;
+        let mut entered = so_far.clone();
+        entered.extended.extend(is_extra.then_some(repeat.span));
+        let mut more = Vec::new();
+        for round in if count.max == Some(done) { Vec::new() } else { self.of(body, &entered) } {
+            match (round.end == so_far.end, self.rule) {
+                (true, StarRule::CKleene) if is_extra => {}
+                // PCRE2 makes this test from the last round that is owed on.
+                (true, StarRule::CKleenePrime) if count.max.is_none() && done + 1 >= count.min => {
+                    more.push(round)
+                }
+                _ => more.extend(self.rounds(repeat, body, count, done + 1, &round)),
+            }
+        }
+        self.distinct(in_order(more, is_extra.then(|| so_far.clone()).into_iter().collect(), count.lazy))
+    }
+}
+
+fn in_order(more: Vec<Candidate>, stop: Vec<Candidate>, lazy: bool) -> Vec<Candidate> {
+    if lazy { [stop, more].concat() } else { [more, stop].concat() }
+}

@@ -1,0 +1,54 @@
+//! Other people's logs and patterns, read where they lie. Nothing may depend on their being there.
+
+use std::path::{Path, PathBuf};
+
+/// The root of the checkout.
+pub fn root() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
+}
+
+/// A path under `REXACT_DATA`. If it is missing, says so on the terminal.
+pub fn path(name: &str) -> Option<PathBuf> {
+    let folder = std::env::var_os("REXACT_DATA").unwrap_or_else(|| "../shared/data".into());
+    let path = root().join(folder).join(name);
+    if !path.exists() {
+        // Written past the test harness, which would hide it.
+        let note = format!("left out: what needs {name}, which is not under REXACT_DATA\n");
+        std::io::Write::write_all(&mut std::io::stderr(), note.as_bytes()).ok();
+    }
+    path.exists().then_some(path)
+}
+
+pub fn read(name: &str) -> Option<String> {
+    path(name).map(|path| std::fs::read_to_string(path).expect("the data is UTF-8"))
+}
+
+pub fn lines(name: &str) -> Option<Vec<String>> {
+    Some(read(name)?.lines().map(str::to_owned).collect())
+}
+
+/// A file of lines, and a pattern for the whole of each.
+#[derive(Clone, Debug)]
+pub struct Workload {
+    pub name: String,
+    pub file: String,
+    pub pattern: String,
+}
+
+pub fn workloads() -> Option<Vec<Workload>> {
+    let workload = |line: &String| {
+        let mut columns = line.splitn(3, '\t').map(str::to_owned);
+        Some(Workload { name: columns.next()?, file: columns.next()?, pattern: columns.next()? })
+    };
+    lines("workloads.tsv")?.iter().map(workload).collect()
+}
+
+/// The patterns and the sample lines of each of lnav's formats.
+pub fn lnav() -> Option<Vec<(Vec<String>, Vec<String>)>> {
+    let format = |line: &String| {
+        let format: serde_json::Value = serde_json::from_str(line).ok()?;
+        let list = |key: &str| serde_json::from_value(format[key].clone()).ok();
+        Some((list("patterns")?, list("samples")?))
+    };
+    lines("lnav/formats.jsonl")?.iter().map(format).collect()
+}
