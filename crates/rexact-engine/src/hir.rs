@@ -94,7 +94,7 @@ impl Hir {
                 let (min, max) = repeat.body.lengths();
                 let most =
                     max.zip(repeat.count.max).and_then(|(length, rounds)| length.checked_mul(rounds.into()));
-                (min.saturating_mul(repeat.count.min.into()), most)
+                (min.saturating_mul(repeat.count.min.into()), if max == Some(0) { max } else { most })
             }
         }
     }

@@ -17,7 +17,23 @@ pub struct Config {
     pub syntax: Options,
     pub policy: Policy,
     pub whole: bool,
+    /// A match must start where the text does, but may end anywhere.
+    pub at_start: bool,
     pub fast_path: FastPath,
+}
+
+impl Config {
+    /// The settings for a context or an expected language that goes with this pattern: it matches
+    /// whole texts, and has only the flags that say what its syntax means.
+    pub fn for_language(&self) -> Config {
+        let syntax = Options {
+            ignore_case: false,
+            multi_line: false,
+            origin: Default::default(),
+            ..self.syntax.clone()
+        };
+        Config { syntax, whole: true, at_start: false, ..self.clone() }
+    }
 }
 
 #[derive(Debug)]
@@ -97,7 +113,8 @@ impl Matcher {
 
     /// A matcher that also reports the spans of `probes`.
     pub fn with_probes(pattern: Arc<Pattern>, config: &Config, probes: &Probes) -> Result<Matcher, Error> {
-        let lowered = lower(&pattern, config.policy, config.whole, probes);
+        let mut lowered = lower(&pattern, config.policy, config.whole, probes);
+        lowered.anchored |= config.at_start;
         let limit = config.syntax.limits.size.min(1 << 30);
         if lowered.hir.size() > limit as u64 {
             let message = format!("the compiled pattern would pass the size limit of {limit} nodes");

@@ -19,11 +19,13 @@ pub struct Triple {
     pub last: States,
 }
 
-/// (A, f). The triple of the root is that of A itself.
+/// (A, f).
 #[derive(Clone, Debug, Default)]
 pub struct Hyperautomaton {
     /// For each state, its moves; `None` is an ε-move.
     pub edges: Vec<Vec<(Option<CharSet>, usize)>>,
+    pub initial: States,
+    pub last: States,
     pub nodes: ByNode<Triple>,
 }
 
@@ -110,7 +112,7 @@ fn dfa(language: &Language) -> Hyperautomaton {
     let edges = states.iter().map(moves).collect();
     let last = states.iter().copied().filter(|&state| language.accepts(state as StateId)).collect();
     let root = Triple { initial: states.first().copied().into_iter().collect(), last, states };
-    Hyperautomaton { edges, nodes: [(String::new(), root)].into() }
+    Hyperautomaton::new(edges, [(String::new(), root)].into())
 }
 
 /// A₁ ∪ A₂, with the nodes of each under `1` and `2`.
@@ -124,7 +126,7 @@ fn beside(mut first: Hyperautomaton, second: &Hyperautomaton) -> Hyperautomaton 
         moved(&second.nodes, "", "2").into_iter().map(|(node, triple)| (node, triple.map(|s| [s + offset]))),
     );
     nodes.insert(String::new(), nodes["1"].union(&nodes["2"]));
-    Hyperautomaton { edges: first.edges, nodes }
+    Hyperautomaton::new(first.edges, nodes)
 }
 
 /// A₁ · A₂, joined by edges with this label.
@@ -138,7 +140,7 @@ fn chained(first: Hyperautomaton, label: Option<CharSet>, second: &Hyperautomato
         String::new(),
         Triple { states: &first.states | &second.states, initial: first.initial, last: second.last },
     );
-    both
+    Hyperautomaton::new(both.edges, both.nodes)
 }
 
 /// π(A ∩ A_I), on the pairs of states that some accepting run passes.
@@ -165,12 +167,13 @@ fn marked_product(automaton: &Hyperautomaton, i: &Language) -> Hyperautomaton {
     let root = nodes.entry(String::new()).or_default();
     root.initial.retain(|pair| pair % width == 0);
     root.last.retain(|pair| i.accepts((pair % width) as StateId));
-    Hyperautomaton { edges, nodes }.trimmed()
+    Hyperautomaton::new(edges, nodes).trimmed()
 }
 
 impl Hyperautomaton {
-    fn root(&self) -> &Triple {
-        &self.nodes[""]
+    /// In Algorithm 1, the root's triple is always that of A itself.
+    fn new(edges: Vec<Vec<(Option<CharSet>, usize)>>, nodes: ByNode<Triple>) -> Hyperautomaton {
+        Hyperautomaton { edges, initial: nodes[""].initial.clone(), last: nodes[""].last.clone(), nodes }
     }
 
     fn reach(&self, mut found: States, follows: impl Fn(&Option<CharSet>, usize) -> bool) -> States {
@@ -196,14 +199,14 @@ impl Hyperautomaton {
         for (from, moves) in self.edges.iter().enumerate() {
             moves.iter().for_each(|(label, to)| edges[*to].push((label.clone(), from)));
         }
-        Hyperautomaton { edges, nodes: ByNode::new() }
+        Hyperautomaton { edges, ..Hyperautomaton::default() }
     }
 
     /// Keeps the states of accepting runs. In Iₙ and Fₙ it keeps only those where a run enters or leaves Qₙ:
     /// a product pairs them with every state of the other automaton, most of which no run has there.
     fn trimmed(&self) -> Hyperautomaton {
-        let forward = self.reach(self.root().initial.clone(), |_, _| true);
-        let useful = &forward & &self.reversed().reach(self.root().last.clone(), |_, _| true);
+        let forward = self.reach(self.initial.clone(), |_, _| true);
+        let useful = &forward & &self.reversed().reach(self.last.clone(), |_, _| true);
         let number: BTreeMap<usize, usize> = useful.iter().copied().zip(0..).collect();
         let moves = |state: &usize| {
             self.edges[*state].iter().filter_map(|(set, to)| Some((set.clone(), *number.get(to)?))).collect()
@@ -212,9 +215,8 @@ impl Hyperautomaton {
             .nodes
             .iter()
             .map(|(node, triple)| (node.clone(), triple.map(|state| number.get(&state).copied())));
-        let mut trimmed =
-            Hyperautomaton { edges: useful.iter().map(moves).collect(), nodes: nodes.collect() };
-        let (root, back) = (trimmed.root().clone(), trimmed.reversed());
+        let mut trimmed = Hyperautomaton::new(useful.iter().map(moves).collect(), nodes.collect());
+        let (root, back) = (trimmed.nodes[""].clone(), trimmed.reversed());
         for Triple { states, initial, last } in trimmed.nodes.values_mut() {
             let crosses =
                 |moves: &[(Option<CharSet>, usize)]| moves.iter().any(|edge| !states.contains(&edge.1));
@@ -239,7 +241,7 @@ impl Hyperautomaton {
 
     /// The number of accepting runs on `word`: by Theorem 3 (2), at most one.
     pub fn count_runs(&self, word: &str) -> usize {
-        self.root().initial.iter().map(|&state| self.runs_from(state, word)).sum()
+        self.initial.iter().map(|&state| self.runs_from(state, word)).sum()
     }
 
     fn runs_from(&self, state: usize, rest: &str) -> usize {
@@ -247,19 +249,19 @@ impl Hyperautomaton {
             None => self.runs_from(*to, rest),
             Some(set) => rest.strip_prefix(|c| set.contains(c)).map_or(0, |rest| self.runs_from(*to, rest)),
         };
-        usize::from(rest.is_empty() && self.root().last.contains(&state))
+        usize::from(rest.is_empty() && self.last.contains(&state))
             + self.edges[state].iter().map(through).sum::<usize>()
     }
 
     /// The forward pass Sᵢ, the backward pass S′ᵢ, and then the bounds of each node: Theorem 3 (3).
     pub fn associations(&self, word: &str) -> Option<Associations> {
         let word: Vec<char> = word.chars().collect();
-        let mut sets = vec![self.closure(self.root().initial.clone(), |_| true)];
+        let mut sets = vec![self.closure(self.initial.clone(), |_| true)];
         for (index, &c) in word.iter().enumerate() {
             sets.push(self.closure(self.step(&sets[index], c), |_| true));
         }
         let back = self.reversed();
-        let mut wanted = self.root().last.clone();
+        let mut wanted = self.last.clone();
         for index in (0..=word.len()).rev() {
             sets[index] = &sets[index] & &back.closure(wanted, |_| true);
             wanted =

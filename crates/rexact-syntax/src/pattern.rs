@@ -61,6 +61,20 @@ impl Pattern {
         &self.sources[span.source as usize].text[span.start as usize..span.end as usize]
     }
 
+    /// As [`Pattern::text_at`], but the whole of a definition goes by its name.
+    pub fn written_at(&self, span: Span) -> String {
+        let source = &self.sources[span.source as usize];
+        match source
+            .origin
+            .definition
+            .as_ref()
+            .filter(|_| source.text.len() == (span.end - span.start) as usize)
+        {
+            Some(name) => format!("%{{{name}}}"),
+            None => self.text_at(span).to_owned(),
+        }
+    }
+
     /// The span itself, then each `%{NAME}` that leads to it. The last is in the pattern.
     pub fn places(&self, span: Span) -> Vec<Place> {
         places(&self.sources, span)

@@ -1,0 +1,25 @@
+//! Types, proofs and lints: questions about all the inputs of a context.
+//!
+//! Each is a question about the [`runs`] of a pattern, an unambiguous NFA that is built as far as the
+//! question needs, and is answered by a [`search`] in it.
+
+mod automaton;
+mod context;
+mod explain;
+mod kind;
+mod lint;
+mod proofs;
+mod runs;
+mod search;
+mod subject;
+mod types;
+
+pub use automaton::{Hyperautomaton, NodeStates};
+pub use context::Context;
+pub use explain::{Explanation, Part, Stop, explain};
+pub use kind::{Fit, Kind};
+pub use lint::{Code, Finding, Level, Lints};
+pub use proofs::{Claim, Counterexample, Difference, Fields, Verdict, diff, rewrite};
+pub use rexact_language::{Budget, Exhausted};
+pub use subject::{DEFAULT_BUDGET, Subject};
+pub use types::{Example, FieldType, Inferred, Narrowing, Question, Rounds, always_saved};

@@ -1,0 +1,198 @@
+//! Lints. Each finding is proved; where the budget ends first, the rule is listed as undecided.
+
+mod finding;
+mod parts;
+mod splits;
+
+use std::sync::Arc;
+
+use rexact_engine::{Config, Matcher, Policy};
+use rexact_language::{Budget, Budgeted, quote};
+use rexact_syntax::ast::Span;
+
+pub use self::finding::{Code, Finding, Level, Lints};
+use crate::proofs::diff::compare;
+use crate::proofs::{Fields, fields_of};
+use crate::runs::Runs;
+use crate::search::{Order, find_input, shortest_accepted};
+use crate::subject::Earlier;
+use crate::{Subject, Verdict};
+
+/// The lints of one rule.
+struct Linter<'a> {
+    subject: &'a Subject,
+    rule: usize,
+    matcher: &'a Arc<Matcher>,
+    codes: &'a [Code],
+    earlier: Earlier<'a>,
+    budget: Budget,
+    lints: &'a mut Lints,
+}
+
+impl Subject {
+    /// Looks for findings with these codes.
+    pub fn lint(&self, codes: &[Code]) -> Lints {
+        let mut lints = Lints::default();
+        for (rule, matcher) in self.rules().iter().enumerate() {
+            let (earlier, budget) = (self.rivals(rule), self.budget_for_rule());
+            Linter { subject: self, rule, matcher, codes, earlier, budget, lints: &mut lints }.run();
+        }
+        lints
+    }
+}
+
+/// Such as `1 = "a", 2 unset`, for the fields that are `wanted`.
+fn show_fields(fields: &Fields, wanted: impl Fn(&str) -> bool) -> String {
+    let show = |(name, value): (&String, &Option<String>)| match value {
+        Some(value) => format!("{name} = {}", quote(value)),
+        None => format!("{name} unset"),
+    };
+    fields.iter().filter(|(name, _)| wanted(name)).take(8).map(show).collect::<Vec<_>>().join(", ")
+}
+
+fn any_accepted(runs: &mut Runs) -> Budgeted<Option<String>> {
+    let mut moves = Vec::new();
+    find_input(runs, Order::Simplest, (runs.start(0), ()), |runs, (state, ()), class, next| {
+        runs.moves(state, class, crate::runs::Paths::All, &mut moves)?;
+        next.extend(moves.drain(..).map(|step| (step.to, ())));
+        Ok(())
+    })
+}
+
+impl Linter<'_> {
+    fn run(&mut self) {
+        // In a rule that never fires, everything else is dead too.
+        if self.can_fire() {
+            self.parts();
+            self.policies();
+            self.splits();
+        }
+    }
+
+    fn wants(&self, code: Code) -> bool {
+        self.codes.contains(&code)
+    }
+
+    fn undecided(&mut self, code: Code) {
+        if self.wants(code) && !self.lints.undecided.contains(&(self.rule, code)) {
+            self.lints.undecided.push((self.rule, code));
+        }
+    }
+
+    fn finding(&self, code: Code, span: Span, message: impl Into<String>) -> Finding {
+        let places = self.matcher.pattern().places(span);
+        let span = places.last().map(|place| place.range.clone()).unwrap_or_default();
+        Finding {
+            code,
+            rule: self.rule,
+            span,
+            message: message.into(),
+            input: None,
+            outcome: None,
+            help: None,
+            places,
+        }
+    }
+
+    fn report(&mut self, finding: Finding) {
+        if self.wants(finding.code) {
+            self.lints.findings.push(finding);
+        }
+    }
+
+    /// False only where it is proved that the rule never fires.
+    fn can_fire(&mut self) -> bool {
+        let (patterns, span) = ([self.matcher.lowered()], self.matcher.pattern().root.span);
+        let share = self.budget.left() / 3;
+        let alone = |runs: &mut Runs| shortest_accepted(runs, runs.start(0));
+        let example = self
+            .budget
+            .within(share / 2, |budget| self.subject.rivals(0).find(&patterns, &[], budget, alone));
+        if example == Ok(None) {
+            self.report(self.finding(Code::NeverMatches, span, "no input matches this pattern"));
+            return false;
+        }
+        let unblocked =
+            self.budget.within(share, |budget| self.earlier.find(&patterns, &[], budget, any_accepted));
+        match (unblocked, example) {
+            (Ok(Some(_)), _) => {}
+            (Ok(None), Ok(Some(input))) => {
+                let mut takers = self.earlier.blockers.clone();
+                takers.sort_unstable();
+                let numbers: Vec<String> = takers.iter().map(|rule| (rule + 1).to_string()).collect();
+                let takers = match &numbers[..] {
+                    [one] => format!("rule {one} takes"),
+                    many => format!("rules {} take", many.join(", ")),
+                };
+                let message = format!("this rule never fires: {takers} every input that it matches");
+                let outcome = self
+                    .subject
+                    .winner(&input)
+                    .map(|winner| format!("{} goes to rule {}", quote(&input), winner + 1));
+                let help = Some(format!(
+                    "move it above rule {}, or remove it",
+                    numbers.first().map_or("1", |first| first)
+                ));
+                self.report(Finding {
+                    input: Some(input),
+                    outcome,
+                    help,
+                    ..self.finding(Code::DeadRule, span, message)
+                });
+                return false;
+            }
+            (_, example) => {
+                example.is_err().then(|| self.undecided(Code::NeverMatches));
+                (self.rule > 0).then(|| self.undecided(Code::DeadRule));
+            }
+        }
+        true
+    }
+
+    /// Where the first of these fields that is `wanted` stands; else the whole pattern.
+    fn span_of_field(&self, wanted: impl Fn(&str) -> bool) -> Span {
+        let pattern = self.matcher.pattern();
+        let field = pattern.fields.iter().find(|field| wanted(&field.name));
+        pattern.group_nodes()[field.map_or(0, |field| field.groups[0])].span
+    }
+
+    fn policies(&mut self) {
+        let config = self.matcher.config();
+        let policy = if config.policy == Policy::Perl { Policy::Longest } else { Policy::Perl };
+        if !self.wants(Code::PolicyDiffers) {
+            return;
+        }
+        let Ok(other) = self.matcher.with_config(&Config { policy, ..config.clone() }) else {
+            return self.undecided(Code::PolicyDiffers);
+        };
+        match self.budget.within(self.budget.left() / 2, |budget| {
+            compare([self.matcher, &other], &mut self.earlier, budget)
+        }) {
+            Verdict::Proved => {}
+            Verdict::Undecided => self.undecided(Code::PolicyDiffers),
+            Verdict::Refuted(difference) => {
+                let sides = [&difference.left, &difference.right];
+                let differs = |name: &str| {
+                    sides[0].as_ref().map(|f| f.get(name)) != sides[1].as_ref().map(|f| f.get(name))
+                };
+                let [ours, theirs] =
+                    sides.map(|side| side.as_ref().map_or("no match".into(), |f| show_fields(f, differs)));
+                let (input, names) = (quote(&difference.input), [config.policy.name(), policy.name()]);
+                let message = "the policies `longest` and `perl` give other field values";
+                self.report(Finding {
+                    outcome: Some(format!(
+                        "on {input}, `{}` gives {ours}, and `{}` gives {theirs}",
+                        names[0], names[1]
+                    )),
+                    input: Some(difference.input.clone()),
+                    ..self.finding(Code::PolicyDiffers, self.span_of_field(differs), message)
+                });
+            }
+        }
+    }
+
+    /// Such as `on "ab", 1 = "a"`.
+    fn outcome(&self, input: &str, wanted: impl Fn(&str) -> bool) -> Option<String> {
+        Some(format!("on {}, {}", quote(input), show_fields(&fields_of(self.matcher, input)?, wanted)))
+    }
+}

@@ -1,0 +1,78 @@
+//! Whether two patterns match the same inputs with the same field values.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rexact_engine::Matcher;
+use rexact_language::Budget;
+
+use super::pair::Pair;
+use super::{Fields, Shortest, Verdict, compared_fields, fields_of};
+use crate::runs::{Paths, Runs};
+use crate::search::shortest_accepted;
+use crate::subject::Earlier;
+use crate::{Context, Subject};
+
+/// An input on which two patterns disagree.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Difference {
+    /// A shortest such input.
+    pub input: String,
+    /// The fields of the first pattern; `None` if it does not match.
+    pub left: Option<Fields>,
+    /// The fields of the second pattern; `None` if it does not match.
+    pub right: Option<Fields>,
+}
+
+impl Difference {
+    /// A field that only one pattern has is unset in the other.
+    fn on(input: &str, matchers: [&Matcher; 2]) -> Option<Difference> {
+        let [left, right] = matchers.map(|matcher| fields_of(matcher, input));
+        let set = |fields: &Option<Fields>| {
+            fields
+                .clone()
+                .map(|fields| fields.into_iter().filter(|field| field.1.is_some()).collect::<Fields>())
+        };
+        (set(&left) != set(&right)).then(|| Difference { input: input.to_owned(), left, right })
+    }
+}
+
+pub fn diff(left: &Arc<Matcher>, right: &Matcher, context: &Context, budget: u64) -> Verdict<Difference> {
+    let subject = Subject::of_one(left.clone(), context.clone(), budget);
+    compare([left, right], &mut subject.rivals(0), &mut Budget::new(budget))
+}
+
+pub(crate) fn compare(
+    matchers: [&Matcher; 2],
+    earlier: &mut Earlier<'_>,
+    budget: &mut Budget,
+) -> Verdict<Difference> {
+    let patterns = matchers.map(Matcher::lowered);
+    if patterns[0] == patterns[1] && compared_fields(matchers[0]) == compared_fields(matchers[1]) {
+        return Verdict::Proved;
+    }
+    let mut fields: BTreeMap<&str, [Option<usize>; 2]> = BTreeMap::new();
+    for (side, matcher) in matchers.iter().enumerate() {
+        for (name, capture) in compared_fields(matcher) {
+            fields.entry(name).or_default()[side] = Some(capture);
+        }
+    }
+    let confirm = |input: String| Difference::on(&input, matchers);
+    let mut found = Shortest::new();
+    for side in 0..2 {
+        let only_this_side = |runs: &mut Runs| {
+            runs.unless(runs.start(side), 1 - side).and_then(|s| shortest_accepted(runs, s))
+        };
+        found.add(
+            budget.within(budget.left() / 3, |budget| earlier.find(&patterns, &[], budget, only_this_side)),
+            confirm,
+        );
+    }
+    let pair = Pair { patterns, second: Paths::Best, fields: fields.into_values().collect() };
+    found.add(
+        pair.input_that_differs(earlier, budget, |input| Difference::on(input, matchers).is_some()),
+        confirm,
+    );
+    found.verdict()
+}

@@ -1,0 +1,85 @@
+//! Claims about all the inputs of a context. A refutation is confirmed by the matcher before it is given.
+
+mod check;
+pub(crate) mod diff;
+mod output;
+pub(crate) mod pair;
+
+use std::collections::BTreeMap;
+
+use rexact_engine::{Matcher, Scratch};
+use rexact_language::Budgeted;
+use rexact_syntax::Template;
+
+pub use self::check::{Claim, Counterexample};
+pub use self::diff::{Difference, diff};
+
+/// The answer to a claim.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict<T> {
+    /// It holds for every input of the context.
+    Proved,
+    /// It fails, as this shows.
+    Refuted(T),
+    /// The budget ran out.
+    Undecided,
+}
+
+/// The value of each field; `None` if it is unset.
+pub type Fields = BTreeMap<String, Option<String>>;
+
+/// The text with its match replaced by the template.
+pub fn rewrite(text: &str, found: &Scratch, template: &Template) -> String {
+    let (start, end) = found.span(0).unwrap_or_default();
+    let mut output = text[..start].to_owned();
+    template.expand(|capture| found.value(capture, text), &mut output);
+    output + &text[end..]
+}
+
+/// The name and the capture of each field; of the whole match, if there is no group.
+pub(crate) fn compared_fields(matcher: &Matcher) -> Vec<(&str, usize)> {
+    let fields: Vec<_> = matcher.pattern().fields.iter().map(|field| (&*field.name, field.capture)).collect();
+    if fields.is_empty() { vec![("0", 0)] } else { fields }
+}
+
+pub(crate) fn fields_of(matcher: &Matcher, input: &str) -> Option<Fields> {
+    let found = matcher.run(input)?;
+    let value =
+        |(name, capture): (&str, usize)| (name.to_owned(), found.value(capture, input).map(str::to_owned));
+    Some(compared_fields(matcher).into_iter().map(value).collect())
+}
+
+/// Gathers the outcomes of several searches for a counterexample, and keeps the shortest.
+pub(crate) struct Shortest<T> {
+    best: Option<(usize, T)>,
+    undecided: bool,
+}
+
+impl<T> Shortest<T> {
+    pub fn new() -> Shortest<T> {
+        Shortest { best: None, undecided: false }
+    }
+
+    /// `confirm` runs the matcher on the input. If that does not bear the search out, nothing is claimed.
+    pub fn add(&mut self, outcome: Budgeted<Option<String>>, confirm: impl FnOnce(String) -> Option<T>) {
+        let Ok(Some(input)) = outcome else {
+            self.undecided |= outcome.is_err();
+            return;
+        };
+        let length = input.chars().count();
+        let confirmed = confirm(input);
+        debug_assert!(confirmed.is_some(), "the matcher does not confirm a counterexample");
+        self.undecided |= confirmed.is_none();
+        self.best =
+            self.best.take().into_iter().chain(confirmed.map(|one| (length, one))).min_by_key(|best| best.0);
+    }
+
+    pub fn verdict(self) -> Verdict<T> {
+        match self.best {
+            Some((_, counterexample)) => Verdict::Refuted(counterexample),
+            None if self.undecided => Verdict::Undecided,
+            None => Verdict::Proved,
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! Follows a rewrite's output through the DFA of the expected language, while the input is read.
+//!
+//! A template may reorder and repeat fields, so the DFA's state at a field is not known when the
+//! field is read. Instead each field's text is applied to every state that the DFA can be in there.
+//! Multiplying the fields' types would be wrong: `(a|b)` to `$1$1` gives only `aa` and `bb`.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use rexact_engine::hir::{Lowered, Slot};
+use rexact_language::{Budget, Budgeted, DEAD, Interner, Language, StateId};
+use rexact_syntax::{Piece, Template};
+
+use crate::Context;
+use crate::runs::{Paths, Runs};
+use crate::search::{Order, find_input};
+use crate::types::always_saved;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum Progress {
+    /// The state after the text so far, which is copied as it is.
+    Before(StateId),
+    /// The state before the match; for each field, whether it is open and where its text leads each of its `starts`.
+    Inside(StateId, Rc<[(bool, Vec<StateId>)]>),
+    After(StateId),
+}
+
+struct Field {
+    capture: usize,
+    /// The states in which the DFA can meet this field, sorted.
+    starts: Vec<StateId>,
+}
+
+pub struct Output<'a> {
+    template: &'a Template,
+    expected: &'a Language,
+    fields: Vec<Field>,
+}
+
+impl<'a> Output<'a> {
+    /// `types` holds a superset of the values of each capture in the template.
+    pub fn new(
+        template: &'a Template,
+        expected: &'a Language,
+        types: &[(usize, Language)],
+        lowered: &Lowered,
+        context: &Context,
+        budget: &mut Budget,
+    ) -> Budgeted<Output<'a>> {
+        let always = always_saved(&lowered.hir);
+        let mut states = BTreeSet::from([expected.start()]);
+        if !lowered.anchored {
+            states.extend(expected.states_after(
+                expected.start(),
+                &Language::any_of(&context.characters),
+                budget,
+            )?);
+        }
+        let mut starts = vec![BTreeSet::new(); types.len()];
+        for piece in &template.pieces {
+            states = match piece {
+                Piece::Text(text) => states.iter().map(|&state| expected.read(state, text)).collect(),
+                Piece::Capture(capture) => {
+                    let index = types.partition_point(|(known, _)| known < capture);
+                    starts[index].extend(&states);
+                    let mut after = if always.contains(capture) { BTreeSet::new() } else { states.clone() };
+                    for &state in &states {
+                        after.extend(expected.states_after(state, &types[index].1, budget)?);
+                    }
+                    after
+                }
+            };
+        }
+        let field = |((capture, _), starts): (&(usize, Language), BTreeSet<StateId>)| Field {
+            capture: *capture,
+            starts: starts.into_iter().filter(|&state| state != DEAD).collect(),
+        };
+        Ok(Output { template, expected, fields: types.iter().zip(starts).map(field).collect() })
+    }
+
+    /// A shortest input that matches and is rewritten to something unexpected.
+    pub fn input_that_fails(&mut self, runs: &mut Runs) -> Budgeted<Option<String>> {
+        let mut known = Interner::starting_with([Progress::Before(self.expected.start())]);
+        let weight = 4 + self.fields.iter().map(|field| 2 + field.starts.len()).sum::<usize>();
+        let mut moves = Vec::new();
+        find_input(runs, Order::Shortest, (runs.start(0), 0), |runs, (state, mark), class, next| {
+            runs.moves(state, class, Paths::Best, &mut moves)?;
+            for step in moves.drain(..) {
+                runs.budget.spend(weight)?;
+                let saved = runs
+                    .saves(step.saves)
+                    .iter()
+                    .fold(known[mark].clone(), |progress, &slot| self.save(progress, slot));
+                match (runs.program.sample(class), saved) {
+                    (Some(c), progress) => next.push((step.to, known.id(self.read(progress, c)))),
+                    (None, Progress::After(state)) if self.expected.accepts(state) => {}
+                    (None, _) => next.push((step.to, mark)),
+                }
+            }
+            Ok(())
+        })
+    }
+
+    fn save(&self, progress: Progress, slot: Slot) -> Progress {
+        let (before, mut fields) = match progress {
+            Progress::Before(state) => {
+                (state, self.fields.iter().map(|field| (false, field.starts.clone())).collect())
+            }
+            Progress::Inside(state, fields) => (state, fields),
+            Progress::After(_) => return progress,
+        };
+        if let Ok(index) = self.fields.binary_search_by_key(&(slot as usize / 2), |field| field.capture) {
+            let field = &mut Rc::make_mut(&mut fields)[index];
+            field.0 = slot % 2 == 0;
+            if field.0 {
+                field.1.clone_from(&self.fields[index].starts);
+            }
+        }
+        if slot != 1 {
+            return Progress::Inside(before, fields);
+        }
+        Progress::After(self.template.pieces.iter().fold(before, |state, piece| match piece {
+            Piece::Text(text) => self.expected.read(state, text),
+            Piece::Capture(capture) => {
+                let index = self.fields.partition_point(|field| field.capture < *capture);
+                self.fields[index].starts.binary_search(&state).map_or(DEAD, |start| fields[index].1[start])
+            }
+        }))
+    }
+
+    fn read(&self, progress: Progress, c: char) -> Progress {
+        match progress {
+            Progress::Before(state) => Progress::Before(self.expected.step(state, c)),
+            Progress::After(state) => Progress::After(self.expected.step(state, c)),
+            Progress::Inside(before, mut fields) => {
+                let open = Rc::make_mut(&mut fields).iter_mut().filter(|field| field.0);
+                open.flat_map(|field| &mut field.1).for_each(|state| *state = self.expected.step(*state, c));
+                Progress::Inside(before, fields)
+            }
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! When one thread's success proves another's. This keeps sets small, shows early that a path is
+//! hopeless, and lets a search skip a state that owes more than one it has seen.
+
+use rexact_engine::program::{NodeId, OUTERMOST};
+use rexact_language::Budgeted;
+use rustc_hash::FxHashSet;
+
+use super::Runs;
+use super::threads::{HAS_WON, NO_THREADS, SetId, Thread, ThreadId, WON};
+
+impl Runs {
+    /// Whether `thread` stands at the choice of a run, and so can cover threads at other nodes.
+    fn can_cover(&mut self, thread: Thread) -> Budgeted<bool> {
+        let facts = self.program.facts[thread.node as usize];
+        let is_free = thread.is_plain() && self.program.scopes[facts.scope as usize].atomic == thread.goal;
+        Ok(match facts.run.filter(|_| is_free) {
+            None => false,
+            Some(run) if run.room.is_some() => true,
+            Some(run) => {
+                if !self.absorbed.contains_key(&thread.node) {
+                    let absorbed = self.absorbed_by(thread.node, run.set)?;
+                    self.absorbed.insert(thread.node, absorbed);
+                }
+                thread.goal == OUTERMOST && self.absorbed[&thread.node].len() > 1
+            }
+        })
+    }
+
+    /// The nodes from which every path comes to the unbounded run at `run`, on characters that the
+    /// run takes itself. Whatever matches from one of them matches from the run.
+    fn absorbed_by(&mut self, run: NodeId, set: u32) -> Budgeted<FxHashSet<NodeId>> {
+        let program = &self.program;
+        let foreign = self.characters.difference(&program.sets[set as usize]);
+        let is_absorbable = |id: NodeId| match program.nodes[id as usize] {
+            rexact_engine::program::Node::Char { set, .. } => {
+                !program.sets[set as usize].intersects(&foreign)
+            }
+            _ => true,
+        };
+        let before = self.memory.predecessors(program);
+        let (mut absorbed, mut pending) = (FxHashSet::default(), vec![run]);
+        while let Some(id) = pending.pop() {
+            pending.extend(
+                before
+                    .of(id)
+                    .iter()
+                    .filter(|&&from| from != run && is_absorbable(from) && absorbed.insert(from)),
+            );
+        }
+        self.budget.spend(2 * absorbed.len())?;
+        pending.extend(&absorbed);
+        while let Some(id) = pending.pop() {
+            let escapes =
+                program.nodes[id as usize].successors().any(|next| next != run && !absorbed.contains(&next));
+            if escapes && absorbed.remove(&id) {
+                pending.extend(before.of(id));
+            }
+        }
+        Ok(absorbed)
+    }
+
+    /// Whether `cover`, which [`Runs::can_cover`], succeeds wherever `thread` does.
+    fn covers(&self, cover: Thread, thread: Thread) -> bool {
+        let run_at = |thread: Thread| self.program.facts[thread.node as usize].run;
+        match (run_at(cover), run_at(thread)) {
+            _ if cover.goal != thread.goal => false,
+            (Some(wide), Some(narrow)) if wide.chain == narrow.chain => wide.room >= narrow.room,
+            (Some(wide), _) if wide.room.is_none() => self.absorbed[&cover.node].contains(&thread.node),
+            _ => false,
+        }
+    }
+
+    /// Whether `set` succeeds wherever `thread` does.
+    pub(super) fn set_covers(&self, set: SetId, thread: Thread) -> bool {
+        if set <= HAS_WON {
+            return set == HAS_WON;
+        }
+        let holds = |thread: Thread| {
+            self.store.threads.find(&thread).is_some_and(|id| self.store.sets[set].binary_search(&id).is_ok())
+        };
+        // A thread inside an atomic group has to reach that group's end first.
+        let nearest = self.program.scopes[self.program.facts[thread.node as usize].scope as usize].atomic;
+        self.store.covers[set as usize].iter().any(|&cover| self.covers(cover, thread))
+            || holds(Thread::plain(thread.node, thread.goal))
+            || nearest != thread.goal && holds(Thread::plain(thread.node, nearest))
+    }
+
+    /// Whether all of `weaker` fail wherever all of `stronger` do.
+    pub fn owes_no_more(&self, weaker: SetId, stronger: SetId) -> bool {
+        if weaker == NO_THREADS || weaker == stronger {
+            return true;
+        }
+        let (members, covers) = (&self.store.sets[stronger], &self.store.covers[stronger as usize]);
+        self.store.sets[weaker].iter().all(|id| {
+            members.binary_search(id).is_ok()
+                || covers.iter().any(|&cover| self.covers(cover, self.store.threads[*id]))
+        })
+    }
+
+    pub fn set_size(&self, set: SetId) -> usize {
+        self.store.sets[set].len()
+    }
+
+    /// The set of these threads, less those that another covers.
+    pub(super) fn set_of(&mut self, mut threads: Vec<ThreadId>) -> Budgeted<SetId> {
+        self.budget.spend(1 + threads.len() / 2)?;
+        threads.sort_unstable();
+        threads.dedup();
+        if threads.first() == Some(&WON) {
+            return Ok(HAS_WON);
+        } else if let Some(known) = self.store.sets.find(&threads[..]) {
+            return Ok(known);
+        }
+        let mut covers = Vec::new();
+        for &id in &threads {
+            let thread = self.store.threads[id];
+            covers.extend(self.can_cover(thread)?.then_some(thread));
+        }
+        self.budget.spend(2 + threads.len() * (1 + covers.len()) / 2)?;
+        let is_needless =
+            |thread: Thread| covers.iter().any(|&cover| cover != thread && self.covers(cover, thread));
+        threads.retain(|&id| !is_needless(self.store.threads[id]));
+        let kept = covers.iter().copied().filter(|&cover| !is_needless(cover)).collect();
+        let set = self.store.sets.id(threads.into());
+        if set as usize == self.store.covers.len() {
+            self.store.covers.push(kept);
+        }
+        Ok(set)
+    }
+
+    pub fn union(&mut self, left: SetId, right: SetId) -> Budgeted<SetId> {
+        let pair = (left.min(right), left.max(right));
+        if pair.0 == NO_THREADS || left == right {
+            return Ok(pair.1);
+        } else if let Some(&known) = self.memory.unions.get(&pair) {
+            return Ok(known);
+        }
+        self.budget.spend(4)?;
+        let union = self.set_of([&self.store.sets[left][..], &self.store.sets[right]].concat())?;
+        self.memory.unions.insert(pair, union);
+        Ok(union)
+    }
+}

@@ -1,0 +1,311 @@
+//! Moves a thread, with all its conditions, over one character.
+
+use std::rc::Rc;
+
+use rexact_charset::ClassId;
+use rexact_engine::program::{
+    ACCEPT, Node, NodeId, OUTERMOST, Predecessors, Program, ScopeId, ScopeKind, ViewId,
+};
+use rexact_language::Budgeted;
+use rustc_hash::FxHashMap;
+
+use super::threads::{Condition, HAS_WON, NO_CONDITIONS, NO_THREADS, SetId, Thread, ThreadId};
+use super::{Paths, Runs, SavesId};
+
+/// The next character's class, or the end of the text, and what lies before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Symbol {
+    pub view: ViewId,
+    pub class: ClassId,
+}
+
+/// One way over the character.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Step {
+    pub thread: Thread,
+    /// The depth of the outermost scope that it passed through on the way.
+    lowest: u32,
+    pub saves: SavesId,
+}
+
+/// A thread without conditions. `paths` is set for a run, whose saves count, and not for a thread in a condition.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Walker {
+    node: NodeId,
+    goal: ScopeId,
+    paths: Option<Paths>,
+}
+
+#[derive(Default)]
+pub struct Memory {
+    walks: FxHashMap<(Walker, Symbol), Rc<[Step]>>,
+    no_steps: Rc<[Step]>,
+    threads: FxHashMap<(ThreadId, Symbol), Rc<[(ThreadId, u32)]>>,
+    sets: FxHashMap<(SetId, Symbol), SetId>,
+    pub unions: FxHashMap<(SetId, SetId), SetId>,
+    predecessors: Option<Predecessors>,
+}
+
+impl Memory {
+    pub fn predecessors(&mut self, program: &Program) -> &Predecessors {
+        self.predecessors.get_or_insert_with(|| program.predecessors(Node::successors))
+    }
+}
+
+/// A step whose conditions are still being gathered.
+struct Draft {
+    step: Step,
+    doomed: Vec<ThreadId>,
+    conditions: Vec<Condition>,
+}
+
+impl Draft {
+    fn new(step: Step) -> Draft {
+        Draft { step, doomed: Vec::new(), conditions: Vec::new() }
+    }
+}
+
+impl Runs {
+    /// Reports each way in which `thread` can take `symbol` without breaking a condition.
+    pub(super) fn advance(
+        &mut self,
+        thread: Thread,
+        paths: Option<Paths>,
+        symbol: Symbol,
+        mut report: impl FnMut(Step),
+    ) -> Budgeted<()> {
+        let steps = self.walk(Walker { node: thread.node, goal: thread.goal, paths }, symbol)?;
+        self.budget.spend(1 + steps.len())?;
+        if steps.is_empty() || thread.is_plain() {
+            steps.iter().copied().for_each(report);
+            return Ok(());
+        }
+        let doomed = self.advance_set(thread.doomed, symbol)?;
+        let conditions = self.store.conditions[thread.conditions].clone();
+        'steps: for &step in steps.iter().filter(|_| doomed != HAS_WON) {
+            let mut draft = Draft::new(step);
+            for &condition in conditions.iter() {
+                match condition {
+                    Condition::Must(set) => match self.advance_set(set, symbol)? {
+                        NO_THREADS => continue 'steps,
+                        HAS_WON => {}
+                        set => draft.conditions.push(Condition::Must(set)),
+                    },
+                    Condition::Rival { thread, scope, wins_tie } => {
+                        for &rival in self.advance_thread(thread, symbol)?.iter() {
+                            self.race(&mut draft, rival, scope, wins_tie);
+                        }
+                    }
+                }
+            }
+            self.finish(draft, doomed)?.into_iter().for_each(&mut report);
+        }
+        Ok(())
+    }
+
+    /// The threads after `id`, each with the depth of the outermost scope that it passed through.
+    fn advance_thread(&mut self, id: ThreadId, symbol: Symbol) -> Budgeted<Rc<[(ThreadId, u32)]>> {
+        if let Some(known) = self.memory.threads.get(&(id, symbol)).cloned() {
+            self.budget.spend(1)?;
+            return Ok(known);
+        }
+        self.budget.spend(4)?;
+        let mut steps = Vec::new();
+        self.advance(self.store.threads[id], None, symbol, |step| steps.push(step))?;
+        let after: Rc<[_]> =
+            steps.iter().map(|step| (self.store.threads.id(step.thread), step.lowest)).collect();
+        self.memory.threads.insert((id, symbol), after.clone());
+        Ok(after)
+    }
+
+    pub(super) fn advance_set(&mut self, set: SetId, symbol: Symbol) -> Budgeted<SetId> {
+        if set <= HAS_WON {
+            return Ok(set);
+        } else if let Some(&known) = self.memory.sets.get(&(set, symbol)) {
+            return Ok(known);
+        }
+        self.budget.spend(4)?;
+        let mut after = Vec::new();
+        for &id in self.store.sets[set].clone().iter() {
+            if self.takes[self.store.threads[id].node as usize] & self.bit(symbol.class) != 0 {
+                after.extend(self.advance_thread(id, symbol)?.iter().map(|next| next.0));
+            }
+        }
+        let after = self.set_of(after)?;
+        self.memory.sets.insert((set, symbol), after);
+        Ok(after)
+    }
+
+    /// Updates who is ahead, after the path and a rival that shared `scope` with it have each made a step.
+    fn race(
+        &self,
+        draft: &mut Draft,
+        (thread, lowest): (ThreadId, u32),
+        mut scope: ScopeId,
+        mut wins_tie: bool,
+    ) {
+        let scopes = &self.program.scopes;
+        while let shared = scopes[scope as usize]
+            && shared.kind != ScopeKind::Atomic
+        {
+            match (draft.step.lowest < shared.depth, lowest < shared.depth) {
+                (false, false) => return draft.conditions.push(Condition::Rival { thread, scope, wins_tie }),
+                (true, true) => {}
+                (we_left, _) => wins_tie = we_left == (shared.kind == ScopeKind::Longest),
+            }
+            scope = shared.parent;
+        }
+        draft.doomed.extend(wins_tie.then_some(thread));
+    }
+
+    /// The step with all its conditions and `doomed`; `None` if they cannot hold.
+    fn finish(&mut self, mut draft: Draft, doomed: SetId) -> Budgeted<Option<Step>> {
+        let thread = &mut draft.step.thread;
+        thread.doomed = self.union(thread.doomed, doomed)?;
+        if !draft.doomed.is_empty() {
+            let more = self.set_of(draft.doomed)?;
+            thread.doomed = self.union(thread.doomed, more)?;
+        }
+        if !draft.conditions.is_empty() {
+            draft.conditions.extend_from_slice(&self.store.conditions[thread.conditions]);
+            self.budget.spend(2 + draft.conditions.len())?;
+            // A rival that wins ties is a better copy of the path itself.
+            let twin = self.store.threads.find(&Thread::plain(thread.node, thread.goal));
+            let loses = |c: &Condition| matches!(*c, Condition::Rival { thread, wins_tie: true, .. } if Some(thread) == twin);
+            if draft.conditions.iter().any(loses) {
+                return Ok(None);
+            }
+            thread.conditions = self.store.conditions(draft.conditions);
+        }
+        Ok((!self.set_covers(thread.doomed, *thread)).then_some(draft.step))
+    }
+
+    fn known_walk(&self, walker: Walker, symbol: Symbol) -> Option<Rc<[Step]>> {
+        match self.takes[walker.node as usize] & self.bit(symbol.class) {
+            0 => Some(self.memory.no_steps.clone()),
+            _ => self.memory.walks.get(&(walker, symbol)).cloned(),
+        }
+    }
+
+    /// The steps from a node. ε-paths can be as long as the pattern, so this keeps its own stack.
+    fn walk(&mut self, root: Walker, symbol: Symbol) -> Budgeted<Rc<[Step]>> {
+        let mut waiting = Vec::new();
+        loop {
+            let walker = waiting.last().copied().unwrap_or(root);
+            if let Some(known) = self.known_walk(walker, symbol) {
+                match waiting.pop() {
+                    Some(_) => continue,
+                    None => return Ok(known),
+                }
+            }
+            let needed = self.needs(walker, symbol);
+            let unknown = waiting.len();
+            waiting
+                .extend(needed.into_iter().flatten().filter(|&need| self.known_walk(need, symbol).is_none()));
+            if waiting.len() == unknown {
+                let parts = needed
+                    .map(|need| need.and_then(|need| self.known_walk(need, symbol)).unwrap_or_default());
+                let mut steps = self.combine(walker, symbol, parts)?;
+                self.budget.spend(8 + 2 * steps.len())?;
+                let depth =
+                    self.program.scopes[self.program.facts[walker.node as usize].scope as usize].depth;
+                steps.iter_mut().for_each(|step| step.lowest = step.lowest.min(depth));
+                // Readable examples come from the preferred steps, so a run keeps its order.
+                if walker.paths != Some(Paths::Best) {
+                    steps.sort_unstable();
+                    steps.dedup();
+                }
+                self.memory.walks.insert((walker, symbol), steps.into());
+            }
+        }
+    }
+
+    /// The goal of the rivals at a split, if only the preferred branch counts there.
+    fn rivals_goal(&self, walker: Walker) -> Option<ScopeId> {
+        let atomic = self.program.scopes[self.program.facts[walker.node as usize].scope as usize].atomic;
+        let is_choosy = walker.paths == Some(Paths::Best) && self.free_split != Some(walker.node);
+        (is_choosy || atomic != walker.goal).then_some(atomic)
+    }
+
+    /// The walks that this one is made of: its own ways on, then those of its rivals or its look-ahead.
+    fn needs(&self, walker: Walker, symbol: Symbol) -> [Option<Walker>; 4] {
+        let own = |node| Some(Walker { node, ..walker });
+        let other = |node, goal| Walker { node, goal, paths: None };
+        match self.program.nodes[walker.node as usize] {
+            Node::Split { first, second, .. } => {
+                let goal = self.rivals_goal(walker);
+                let is_ranked = goal != Some(self.program.facts[walker.node as usize].scope);
+                [
+                    own(first),
+                    own(second),
+                    goal.map(|g| other(first, g)),
+                    goal.filter(|_| is_ranked).map(|g| other(second, g)),
+                ]
+            }
+            Node::Ahead { start, next, .. } => [own(next), None, Some(other(start, OUTERMOST)), None],
+            Node::Exit { scope, .. } if scope == walker.goal => [None; 4],
+            node if !self.program.passes(
+                node,
+                self.behind.view(symbol.view),
+                self.program.sample(symbol.class),
+            ) =>
+            {
+                [None; 4]
+            }
+            node => [node.ways_on().next().and_then(own), None, None, None],
+        }
+    }
+
+    fn combine(&mut self, walker: Walker, symbol: Symbol, parts: [Rc<[Step]>; 4]) -> Budgeted<Vec<Step>> {
+        let [onward, second_onward, other, second_other] = parts;
+        let arrive = |node, goal| Step { thread: Thread::plain(node, goal), lowest: u32::MAX, saves: 0 };
+        let mut steps = Vec::new();
+        match self.program.nodes[walker.node as usize] {
+            Node::Accept => steps.push(arrive(ACCEPT, OUTERMOST)),
+            Node::Exit { scope, .. } if scope == walker.goal => steps.push(arrive(ACCEPT, OUTERMOST)),
+            Node::Char { set, next } => {
+                let takes = self
+                    .program
+                    .sample(symbol.class)
+                    .is_some_and(|c| self.program.sets[set as usize].contains(c));
+                steps.extend(takes.then(|| arrive(next, walker.goal)));
+            }
+            Node::Save { slot, .. } if walker.paths.is_some() => {
+                for step in onward.iter() {
+                    let saves: Rc<[_]> = [slot].iter().chain(self.saves(step.saves)).copied().collect();
+                    self.budget.spend(2 + saves.len() / 4)?;
+                    steps.push(Step { saves: self.store.saves.id(saves), ..*step });
+                }
+            }
+            Node::Split { .. } => {
+                let scope = self.program.facts[walker.node as usize].scope;
+                for (own, rivals, wins_tie) in [(onward, second_other, false), (second_onward, other, true)] {
+                    self.budget.spend(own.len() * rivals.len())?;
+                    let rivals: Vec<_> = rivals
+                        .iter()
+                        .map(|rival| (self.store.threads.id(rival.thread), rival.lowest))
+                        .collect();
+                    for &step in own.iter() {
+                        let mut draft = Draft::new(step);
+                        rivals.iter().for_each(|&rival| self.race(&mut draft, rival, scope, wins_tie));
+                        steps.extend(self.finish(draft, NO_THREADS)?);
+                    }
+                }
+            }
+            Node::Ahead { negated, .. } => {
+                let ahead = other.iter().map(|step| self.store.threads.id(step.thread)).collect();
+                let ahead = self.set_of(ahead)?;
+                for &step in onward.iter().filter(|_| negated || ahead != NO_THREADS) {
+                    let mut draft = Draft::new(step);
+                    draft.conditions.extend((!negated && ahead != HAS_WON).then_some(Condition::Must(ahead)));
+                    steps.extend(self.finish(draft, if negated { ahead } else { NO_THREADS })?);
+                }
+            }
+            _ => steps.extend_from_slice(&onward),
+        }
+        debug_assert!(
+            symbol.class != self.end() || steps.iter().all(|step| step.thread.conditions == NO_CONDITIONS)
+        );
+        Ok(steps)
+    }
+}

@@ -1,0 +1,172 @@
+//! What is told of a type: a pattern for it, its bounds, examples, and how it differs from what was written.
+
+use rexact_engine::hir::Hir;
+use rexact_language::{Budget, Expr, Language, Style};
+
+use crate::runs::Runs;
+use crate::{Inferred, Kind, Subject};
+
+const LONGEST_PATTERN: usize = 10_000;
+const MOST_VALUES: usize = 64;
+
+/// A value that a field can take, and an input that gives it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Example {
+    /// The field's value.
+    pub value: String,
+    /// An input of the context on which the field has that value.
+    pub input: String,
+}
+
+/// How a type falls short of its group's own sub-pattern.
+#[derive(Clone, Debug)]
+pub struct Narrowing {
+    /// A value that the group seems to allow and never gets.
+    pub missing: String,
+    /// Each completes "never …".
+    pub restrictions: Vec<String>,
+    /// Whether those are the whole difference.
+    pub complete: bool,
+}
+
+/// The set of all the values that a field is reported with, over all the inputs of a context.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct FieldType {
+    /// The field's name, or its number.
+    pub name: String,
+    /// The index of its rule, from 0.
+    pub rule: usize,
+    /// False if the budget ran out. The type is then a superset, never a subset.
+    pub exact: bool,
+    /// The type as a whole-text pattern that PCRE2, Python and the `regex` crate read alike; `None`
+    /// if it would pass 10,000 characters.
+    pub regex: Option<String>,
+    /// Whether a match can leave the field unset.
+    pub optional: bool,
+    /// The fewest characters of a value; `None` if there is no value.
+    pub min_len: Option<usize>,
+    /// The most characters of a value; `None` if there is no bound, or no value.
+    pub max_len: Option<usize>,
+    /// All the values, sorted, if there are at most 64.
+    pub values: Option<Vec<String>>,
+    /// A few values, each with an input that gives it.
+    pub examples: Vec<Example>,
+    /// The narrowest kind that every value parses as.
+    pub scalar: Option<Kind>,
+    /// Whether every value prints back unchanged from `scalar`.
+    pub lossless: bool,
+    language: Language,
+    #[doc(hidden)]
+    pub for_people: ForPeople,
+}
+
+/// What only the command's text report shows.
+#[derive(Clone, Debug)]
+pub struct ForPeople {
+    pub pattern: Option<String>,
+    pub written: String,
+    /// The type is just what the sub-pattern matches by itself.
+    pub as_written: bool,
+    pub narrowing: Option<Narrowing>,
+}
+
+impl FieldType {
+    /// Whether `value` is in the type.
+    pub fn contains(&self, value: &str) -> bool {
+        self.language.contains(value)
+    }
+}
+
+impl Subject {
+    /// Describes types of one rule.
+    pub fn describe(&self, types: &[Inferred]) -> Vec<FieldType> {
+        let (mut for_patterns, mut for_extras) = (self.budget_for_rule(), self.budget_for_rule());
+        // A small budget for the types themselves should still get them printed.
+        for_patterns.merge(Budget::new(1 << 20));
+        let describe = |(index, inferred): (usize, &Inferred)| {
+            let waiting = ((types.len() - index) as u64).clamp(2, 16);
+            let expr = for_patterns.within(for_patterns.left() / waiting, |budget| inferred.expr(budget));
+            for_extras
+                .within(for_extras.left() / waiting / 2, |budget| self.describe_one(inferred, expr, budget))
+        };
+        types.iter().enumerate().map(describe).collect()
+    }
+
+    fn describe_one(&self, inferred: &Inferred, expr: Option<Expr>, budget: &mut Budget) -> FieldType {
+        let values = &inferred.values;
+        let style = if self.context.characters.contains('\n') { Style::People } else { Style::PeopleOnLines };
+        let render = |style| {
+            expr.as_ref().map(|expr| expr.render(style)).filter(|p| p.chars().count() <= LONGEST_PATTERN)
+        };
+        let own = budget.within(budget.left() / 4, |budget| self.own_language(inferred, budget));
+        let narrowing = budget.within(budget.left() / 3, |budget| {
+            let own = own.as_ref()?;
+            let missing = own.word_outside(values, budget).ok()??;
+            let (restrictions, complete) = values.restrictions(own, budget);
+            Some(Narrowing {
+                missing,
+                restrictions: restrictions.iter().map(|one| one.describe(style)).collect(),
+                complete,
+            })
+        });
+        let example = |value: String| {
+            let input = budget
+                .within(budget.left() / 2, |budget| self.input_giving(inferred, &value, budget))
+                .ok()??;
+            Some(Example { value, input })
+        };
+        let scalar = inferred.scalar();
+        FieldType {
+            name: inferred.name.clone(),
+            rule: inferred.rule,
+            exact: inferred.exact,
+            regex: render(Style::Portable),
+            optional: inferred.optional,
+            min_len: values.min_len(),
+            max_len: values.max_len(),
+            values: values.words(MOST_VALUES),
+            examples: values.examples().into_iter().filter_map(example).take(3).collect(),
+            scalar: scalar.map(|(kind, _)| kind),
+            lossless: scalar.is_some_and(|(_, lossless)| lossless),
+            language: values.clone(),
+            for_people: ForPeople {
+                pattern: render(style),
+                written: inferred.written.clone(),
+                as_written: own.as_ref() == Some(values),
+                narrowing,
+            },
+        }
+    }
+
+    /// What the sub-pattern matches by itself. If its assertions look outside it, what it matches without them.
+    fn own_language(&self, inferred: &Inferred, budget: &mut Budget) -> Option<Language> {
+        let asserts = inferred.own.any(&|hir| matches!(hir, Hir::Edge(_) | Hir::Look(..) | Hir::Atomic(_)));
+        let alone = asserts
+            .then(|| Runs::language_of(&inferred.own, &self.context.characters, budget).ok())
+            .flatten();
+        let alone = alone.filter(|alone| inferred.values.word_outside(alone, budget) == Ok(None));
+        alone.or_else(|| inferred.loose.1.clone())
+    }
+}
+
+impl Inferred {
+    /// The author's own wording where it fits and is not much the longer, or else the printer's.
+    fn expr(&self, budget: &mut Budget) -> Option<Expr> {
+        let length = |expr: &Expr| expr.render(Style::People).len();
+        let (loose, language) = &self.loose;
+        let trimmed = loose.within(&self.values.characters());
+        let fits = language.as_ref() == Some(&self.values)
+            || budget.within(budget.left() / 4, |part| trimmed.language(part)).as_ref() == Ok(&self.values);
+        match fits {
+            true if length(&trimmed) <= 24 || self.values.state_count() > 64 => Some(trimmed),
+            true => self
+                .values
+                .to_expr(budget)
+                .filter(|printed| 3 * length(printed) < 2 * length(&trimmed))
+                .or(Some(trimmed)),
+            false => self.values.to_expr(budget),
+        }
+    }
+}

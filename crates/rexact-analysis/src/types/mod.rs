@@ -1,0 +1,249 @@
+//! The type of each field: the set of all the values that it is reported with.
+
+mod bound;
+mod capture;
+mod describe;
+mod witness;
+
+use std::sync::Arc;
+
+use rexact_charset::CharSet;
+use rexact_engine::hir::{Hir, Lowered};
+use rexact_engine::lower::{Probes, lower, lower_part};
+use rexact_language::{Budget, Budgeted, Exhausted, Expr, Language};
+use rexact_syntax::{Bindable, Shape};
+
+pub use self::describe::{Example, FieldType, Narrowing};
+pub(crate) use self::witness::{LastValue, input_with_value};
+use crate::runs::{Plan, Runs};
+use crate::search::{Openings, Viability};
+use crate::{Fit, Kind, Subject};
+
+/// Which rounds of a group under a repeat count as its values.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Rounds {
+    #[default]
+    Last,
+    Every,
+}
+
+/// Which values to cover.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Question {
+    pub rounds: Rounds,
+    /// Cover every match of a record. The types are then supersets: a match may start anywhere.
+    pub every_match: bool,
+}
+
+/// The type of one field or node.
+#[derive(Clone, Debug)]
+pub struct Inferred {
+    pub name: String,
+    pub rule: usize,
+    pub capture: usize,
+    pub values: Language,
+    /// If false, `values` is a superset and `optional` may be true without cause.
+    pub exact: bool,
+    pub optional: bool,
+    /// The sub-pattern as written.
+    pub written: String,
+    own: Hir,
+    /// `own` without its assertions, and its language if that is known.
+    loose: (Expr, Option<Language>),
+    /// The pattern in which `capture` is saved.
+    lowered: Arc<Lowered>,
+}
+
+impl Inferred {
+    /// The narrowest kind that every value parses as, and whether each prints back unchanged.
+    pub fn scalar(&self) -> Option<(Kind, bool)> {
+        Kind::narrowest(&self.values)
+    }
+
+    fn non_empty_values(&self) -> Language {
+        let without =
+            |budget: &mut Budget| self.values.difference(&Language::any_of(&CharSet::default()), budget);
+        without(&mut Budget::unlimited()).unwrap_or_else(|_| self.values.clone())
+    }
+
+    /// The kind to ask for, if every value that is not empty looks like a number.
+    pub fn number_kind(&self) -> Option<Kind> {
+        Kind::for_numbers(&self.non_empty_values())
+    }
+
+    /// Whether every value that is not empty converts to `kind`.
+    pub fn fit(&self, kind: Kind) -> Fit {
+        Fit::of_kind(&self.non_empty_values(), kind)
+    }
+
+    /// Why a field that looks like a number is not one unasked.
+    pub fn why_not_a_number(&self) -> Option<String> {
+        let kind = self.number_kind().filter(|_| !self.scalar().is_some_and(|(_, lossless)| lossless))?;
+        Some(match self.fit(kind) {
+            Fit::Misfit(value) if kind != Kind::F64 => {
+                format!("{} does not fit {kind}", rexact_language::quote(&value))
+            }
+            _ if self.values.contains("") => "it can be empty".to_owned(),
+            _ => format!(
+                "{} would not print back unchanged",
+                rexact_language::quote(&kind.changed_value(&self.values)?)
+            ),
+        })
+    }
+}
+
+/// A capture to infer the type of, and the parts of the pattern that it surrounds.
+struct Target<'a> {
+    name: String,
+    capture: usize,
+    parts: Vec<Shape<'a>>,
+    written: Vec<String>,
+}
+
+impl Subject {
+    /// The types of these captures of a rule: fields, single groups, or 0 for the whole match.
+    pub fn infer(&self, rule: usize, captures: &[usize], question: Question) -> Vec<Inferred> {
+        let matcher = &self.rules()[rule];
+        let pattern = matcher.pattern();
+        let nodes = pattern.group_nodes();
+        let fields: rustc_hash::FxHashMap<usize, _> =
+            pattern.fields.iter().map(|field| (field.capture, field)).collect();
+        let target = |&capture: &usize| {
+            let (number, alone) = (capture.to_string(), [capture]);
+            let (name, groups) =
+                fields.get(&capture).map_or((&*number, &alone[..]), |field| (&field.name, &field.groups));
+            let bodies =
+                groups.iter().map(|&group| if group == 0 { nodes[0] } else { &nodes[group].children()[0] });
+            let (parts, written) =
+                bodies.map(|body| (Shape::Whole(body), pattern.written_at(body.span))).unzip();
+            Target { name: name.to_owned(), capture, parts, written }
+        };
+        self.infer_targets(rule, matcher.lowered().clone(), captures.iter().map(target).collect(), question)
+    }
+
+    /// The types of all the fields of a rule.
+    pub fn infer_fields(&self, rule: usize) -> Vec<Inferred> {
+        let captures: Vec<usize> =
+            self.rules()[rule].pattern().fields.iter().map(|field| field.capture).collect();
+        self.infer(rule, &captures, Question::default())
+    }
+
+    /// The types of the paper's bindable nodes, named by their addresses.
+    pub fn infer_nodes(&self, rule: usize) -> Budgeted<Vec<Inferred>> {
+        let pattern = self.rules()[rule].pattern();
+        let (nodes, lowered) = self.with_nodes(rule)?;
+        let targets = nodes.into_iter().map(|(node, capture)| Target {
+            name: node.address,
+            capture,
+            parts: vec![node.shape],
+            written: vec![pattern.written_at(node.span)],
+        });
+        Ok(self.infer_targets(rule, lowered, targets.collect(), Question::default()))
+    }
+
+    /// Each bindable node with a capture of its own, and the pattern that saves those.
+    pub(crate) fn with_nodes(&self, rule: usize) -> Budgeted<(Vec<(Bindable<'_>, usize)>, Lowered)> {
+        let (pattern, config) = (self.rules()[rule].pattern(), self.rules()[rule].config());
+        let mut probes = Probes::new(pattern);
+        let nodes = Bindable::all(&pattern.root, usize::try_from(self.budget / 64).unwrap_or(usize::MAX))
+            .ok_or(Exhausted)?;
+        let nodes = nodes
+            .into_iter()
+            .map(|node| (probes.around(node.shape), node))
+            .map(|(capture, node)| (node, capture))
+            .collect();
+        Ok((nodes, lower(pattern, config.policy, config.whole, &probes)))
+    }
+
+    fn infer_targets(
+        &self,
+        rule: usize,
+        lowered: Lowered,
+        targets: Vec<Target<'_>>,
+        question: Question,
+    ) -> Vec<Inferred> {
+        let (matcher, lowered) = (&self.rules()[rule], Arc::new(lowered));
+        let mut budget = self.budget_for_rule();
+        let mut for_bounds = Budget::new(budget.left() / 4);
+        let always = always_saved(&lowered.hir);
+        let upper_bound = |target: Target<'_>| {
+            let parts =
+                target.parts.iter().map(|&part| lower_part(matcher.pattern(), matcher.config().policy, part));
+            let own = Hir::Alternation(parts.collect());
+            let loose = bound::loosened(&own).within(&self.context.characters);
+            let language = for_bounds.within(for_bounds.left() / 2, |part| loose.language(part).ok());
+            let mut written = target.written;
+            written.dedup();
+            Inferred {
+                values: language.clone().unwrap_or_else(|| bound::coarse(&own, &self.context.characters)),
+                exact: false,
+                optional: !always.contains(&target.capture),
+                written: written.join("|"),
+                loose: (loose, language),
+                lowered: lowered.clone(),
+                name: target.name,
+                capture: target.capture,
+                rule,
+                own,
+            }
+        };
+        let mut types: Vec<Inferred> = targets.into_iter().map(upper_bound).collect();
+        let earlier: Vec<&Lowered> = self.rules()[..rule].iter().map(|rule| rule.lowered()).collect();
+        // Without the earlier rules the types are wider, and are the answer if those prove too much.
+        for blockers in [&[][..]].into_iter().chain((rule > 0).then_some(&earlier[..])) {
+            types.iter_mut().for_each(|inferred| inferred.exact = false);
+            let plan = Plan { patterns: &[&lowered], blockers, context: &self.context, extra_sets: &[] };
+            Runs::within(&plan, &mut budget, |runs| narrow(runs, &mut types, question)).ok();
+        }
+        types
+    }
+}
+
+/// The captures that every match sets.
+pub fn always_saved(hir: &Hir) -> rustc_hash::FxHashSet<usize> {
+    match hir {
+        Hir::Save(slot) => [*slot as usize / 2].into_iter().collect(),
+        Hir::Repeat(repeat) if repeat.count.min == 0 => Default::default(),
+        Hir::Alternation(branches) => {
+            branches.iter().map(always_saved).reduce(|all, one| &all & &one).unwrap_or_default()
+        }
+        _ => hir.children().iter().flat_map(always_saved).collect(),
+    }
+}
+
+/// Replaces each upper bound with the exact type, as far as the budget goes.
+fn narrow(runs: &mut Runs, types: &mut [Inferred], question: Question) -> Budgeted<()> {
+    let anywhere = question.every_match && types.first().is_some_and(|inferred| !inferred.lowered.anchored);
+    if anywhere {
+        runs.start_anywhere();
+    }
+    let captures: Vec<usize> = types.iter().map(|inferred| inferred.capture).collect();
+    let openings = runs.spending(runs.budget.left() / 3, |runs| Openings::find(runs, &captures))?;
+    let mut viability = Viability::new(None);
+    // No field may starve the others: each gets a share, and those that need more come again.
+    for is_first_turn in [true, false] {
+        let mut waiting = types.iter().filter(|inferred| !inferred.exact).count() as u64;
+        for inferred in types.iter_mut().filter(|inferred| !inferred.exact) {
+            let share = runs.budget.left() / if is_first_turn { waiting.min(8) + 1 } else { waiting };
+            waiting -= 1;
+            runs.spending(share, |runs| {
+                let found =
+                    capture::values(runs, &openings, &mut viability, inferred.capture, question.rounds)?;
+                // From some of the openings comes a subset of the type. If it fills the bound, it is the type.
+                if openings.complete || found == inferred.values {
+                    inferred.values = found;
+                    let never_opens = Some(2 * inferred.capture as u32);
+                    inferred.optional = match inferred.optional {
+                        true => Viability::new(never_opens).holds(runs, runs.start(0))?,
+                        false => false,
+                    };
+                    inferred.exact = true;
+                }
+                Ok::<(), Exhausted>(())
+            })
+            .ok();
+        }
+    }
+    types.iter_mut().for_each(|inferred| inferred.exact &= !anywhere);
+    Ok(())
+}

@@ -1,0 +1,124 @@
+//! Every lint code against its definition, by brute force: nothing invented, nothing missed.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+
+use rexact_analysis::Code;
+use rexact_reference::candidates::Candidate;
+use rexact_syntax::ast::{Kind, Node, Span};
+use rexact_testkit::generate::rounds;
+
+use super::proofs::compared;
+use super::*;
+
+fn range(span: Span) -> Range<usize> {
+    span.start as usize..span.end as usize
+}
+
+/// The unused parts at and below `node`.
+fn unused(node: &Node, in_field: bool, matches: &[Candidate], found: &mut Vec<(Code, Range<usize>)>) {
+    let is_taken = |part: &Node| matches.iter().any(|one| one.taken.contains(&part.span));
+    match &node.kind {
+        Kind::Look(..) => return,
+        Kind::Alternation(branches) => {
+            found.extend(branches.iter().filter(|b| !is_taken(b)).map(|b| (Code::DeadBranch, range(b.span))))
+        }
+        Kind::Repeat(body, count) if count.is_optional() => {
+            found.extend((!is_taken(body)).then(|| (Code::DeadBranch, range(node.span))))
+        }
+        Kind::Repeat(_, count)
+            if in_field
+                && !count.is_fixed()
+                && !matches.iter().any(|one| one.extended.contains(&node.span)) =>
+        {
+            found.push((Code::Starved, range(node.span)));
+        }
+        _ => {}
+    }
+    let in_field = in_field || matches!(node.kind, Kind::Group(_, Some(_)));
+    node.children().iter().for_each(|child| unused(child, in_field, matches, found));
+}
+
+fn has_class(node: &Node) -> bool {
+    matches!(node.kind, Kind::Class(_))
+        || !matches!(node.kind, Kind::Look(..)) && node.children().iter().any(has_class)
+}
+
+/// What is true of the last rule. Notes have no place that is defined.
+fn truths(rules: &[Arc<Matcher>], inputs: &[String]) -> Vec<(Code, Range<usize>)> {
+    let rule = rules.last().unwrap();
+    let (pattern, whole) = (rule.pattern(), range(rule.pattern().root.span));
+    let won: Vec<&String> =
+        inputs.iter().filter(|input| winner(rules, input) == Some(rules.len() - 1)).collect();
+    if won.is_empty() {
+        let can_match = inputs.iter().any(|input| problem(rule, input).find(0).is_some());
+        return vec![(if can_match { Code::DeadRule } else { Code::NeverMatches }, whole)];
+    }
+    let matches: Vec<Candidate> = won.iter().map(|input| problem(rule, input).find(0).unwrap()).collect();
+    let mut found = Vec::new();
+    unused(&pattern.root, false, &matches, &mut found);
+    for field in &pattern.fields {
+        let spans: Vec<_> = matches.iter().filter_map(|one| one.span(&field.groups)).collect();
+        let roomy =
+            field.groups.iter().map(|&group| pattern.group_nodes()[group]).find(|node| has_class(node));
+        let is_empty = !spans.is_empty() && spans.iter().all(|(start, end)| start == end);
+        found.extend(roomy.filter(|_| is_empty).map(|node| (Code::AlwaysEmpty, range(node.span))));
+    }
+    let splits = |(input, best): (&&String, &Candidate)| {
+        let all =
+            Problem { only_winners: false, ..problem(rule, input) }.candidates_at(best.span(&[0]).unwrap().0);
+        all.iter()
+            .any(|other| other.end == best.end && other.fields(pattern, input) != best.fields(pattern, input))
+    };
+    found.extend(won.iter().zip(&matches).any(splits).then_some((Code::Ambiguous, 0..0)));
+    let [longest, perl] =
+        [Policy::Longest, Policy::Perl].map(|policy| matcher(pattern.text(), policy, rule.config().whole));
+    let differs = inputs.iter().filter(|input| winner(&rules[..rules.len() - 1], input).is_none());
+    found.extend(
+        differs
+            .into_iter()
+            .any(|input| compared(&longest, input) != compared(&perl, input))
+            .then_some((Code::PolicyDiffers, 0..0)),
+    );
+    found
+}
+
+#[test]
+fn lints_equal_brute_force() {
+    let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
+    for seed in 0..rounds(1200) {
+        let mut rng = Rng::with_seed(seed);
+        let (rules, (context, inputs)) = (random_rules(&mut rng), finite_context(&mut rng));
+        // Listing every split of a text takes too long for the largest patterns.
+        if rules.iter().any(|rule| rule.lowered().hir.size() > 120) {
+            continue;
+        }
+        let (what, lints) =
+            (format!("{} (seed {seed})", show(&rules)), subject(rules.clone(), context).lint(Code::ALL));
+        assert_eq!(lints.undecided, [], "{what}");
+        let findings = lints.findings.iter().filter(|finding| finding.rule == rules.len() - 1);
+        let place =
+            |code: Code, span: &Range<usize>| if code.level().name() == "note" { 0..0 } else { span.clone() };
+        let reported: Vec<(Code, Range<usize>)> =
+            findings.map(|finding| (finding.code, place(finding.code, &finding.span))).collect();
+        let truths = truths(&rules, &inputs);
+        reported
+            .iter()
+            .for_each(|finding| assert!(truths.contains(finding), "invented {finding:?} in {what}"));
+        for (code, span) in &truths {
+            // What follows from a reported part around it is not reported again.
+            let explains = |found: &(Code, Range<usize>)| match code.level().name() {
+                "note" => found.0 == *code,
+                _ => {
+                    found.0.level() == code.level() && found.1.start <= span.start && span.end <= found.1.end
+                }
+            };
+            assert!(reported.iter().any(explains), "missed {code:?} at {span:?} in {what}");
+        }
+        reported.iter().for_each(|finding| *counts.entry(finding.0.name()).or_default() += 1);
+    }
+    assert_eq!(
+        counts.keys().copied().collect::<BTreeSet<_>>(),
+        Code::ALL.iter().map(|code| code.name()).collect()
+    );
+}
