@@ -87,6 +87,11 @@ impl Scratch {
         self.span(capture).and_then(|(start, end)| text.get(start..end))
     }
 
+    /// Takes on the spans of another scratch of the same matcher.
+    pub fn copy_spans(&mut self, other: &Scratch) {
+        self.slots.clone_from(&other.slots);
+    }
+
     /// From now on, remembers every round of every group. Only the linear matcher does that.
     pub fn keep_rounds(&mut self) {
         self.history = Some(Vec::new());

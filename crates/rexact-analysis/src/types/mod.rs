@@ -162,6 +162,9 @@ impl Subject {
         targets: Vec<Target<'_>>,
         question: Question,
     ) -> Vec<Inferred> {
+        if targets.is_empty() {
+            return Vec::new();
+        }
         let (matcher, lowered) = (&self.rules()[rule], Arc::new(lowered));
         let mut budget = self.budget_for_rule();
         let mut for_bounds = Budget::new(budget.left() / 4);

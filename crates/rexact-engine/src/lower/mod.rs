@@ -28,6 +28,11 @@ impl Policy {
             Policy::Perl => "perl",
         }
     }
+
+    /// The policy with this [`name`](Policy::name).
+    pub fn from_name(name: &str) -> Option<Policy> {
+        [Policy::Longest, Policy::Perl].into_iter().find(|policy| policy.name() == name)
+    }
 }
 
 /// A place of the syntax tree, known by the address of its node.

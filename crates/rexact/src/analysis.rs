@@ -1,0 +1,117 @@
+use std::sync::Arc;
+
+use rexact_analysis::{Claim, Context, DEFAULT_BUDGET, Subject};
+use rexact_engine::RuleList;
+use rexact_syntax::ErrorKind;
+
+use crate::{Code, Counterexample, Difference, Error, FieldType, Hyperautomaton, Lints, Regex, Verdict};
+
+/// Questions about a pattern, or a list of rules, over all the inputs of a context.
+///
+/// The context is any line without `\n` until [`Analysis::context`] says otherwise. No answer is a guess:
+/// past the budget a type is marked as not exact, and a claim is [`Verdict::Undecided`].
+///
+/// ```
+/// use rexact::{Regex, Verdict};
+///
+/// let re = Regex::new(r"^(.+)(?::\d+)? (\d+)$")?;
+/// let lines = re.analysis().context("[a-z0-9]+(:[0-9]+)? [0-9]+")?;
+/// let Verdict::Refuted(found) = lines.check_rewrite("$1:$2", "[a-z0-9]+:[0-9]+")? else { panic!() };
+/// assert_eq!((&*found.input, found.output.as_deref()), ("a:0 0", Some("a:0:0")));
+/// # Ok::<(), rexact::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Analysis {
+    subject: Subject,
+}
+
+impl Analysis {
+    pub(crate) fn new(list: Arc<RuleList>) -> Analysis {
+        Analysis { subject: Subject { list, context: Context::lines(), budget: DEFAULT_BUDGET } }
+    }
+
+    fn narrowed(mut self, within: &[&str], without: &[&str]) -> Result<Analysis, Error> {
+        let config = self.subject.rules().first().map(|rule| rule.config().clone()).unwrap_or_default();
+        let (old, new) = (self.subject.context, Context::parse(within, without, &config)?);
+        self.subject.context =
+            Context::new([old.within, new.within].concat(), [old.without, new.without].concat());
+        Ok(self)
+    }
+
+    /// Expects only inputs that `pattern` matches wholly. The first call replaces the default context.
+    pub fn context(self, pattern: &str) -> Result<Analysis, Error> {
+        self.narrowed(&[pattern], &[])
+    }
+
+    /// Expects no input that `pattern` matches wholly.
+    pub fn context_not(self, pattern: &str) -> Result<Analysis, Error> {
+        self.narrowed(&[], &[pattern])
+    }
+
+    /// The steps of work that one question about one rule may take. The default, 50,000,000, is about a second.
+    pub fn budget(mut self, steps: u64) -> Analysis {
+        self.subject.budget = steps;
+        self
+    }
+
+    /// The type of each field of each rule.
+    pub fn types(&self) -> Vec<FieldType> {
+        let rules = 0..self.subject.rules().len();
+        rules.flat_map(|rule| self.subject.describe(&self.subject.infer_fields(rule))).collect()
+    }
+
+    /// The type of each of the paper's bindable nodes, named by its address; `None` if there are too
+    /// many to list within the budget.
+    pub fn node_types(&self) -> Option<Vec<FieldType>> {
+        let of_rule = |rule| self.subject.infer_nodes(rule).ok().map(|nodes| self.subject.describe(&nodes));
+        (0..self.subject.rules().len()).map(of_rule).collect::<Option<Vec<_>>>().map(|types| types.concat())
+    }
+
+    /// The hyperautomaton of the first rule; `None` if there is no rule, or past the budget.
+    pub fn automaton(&self) -> Option<Hyperautomaton> {
+        self.subject.rules().first().and_then(|_| self.subject.automaton().ok())
+    }
+
+    /// Whether each value of a field is wholly matched by `expected`.
+    pub fn check_field(&self, name: &str, expected: &str) -> Result<Verdict<Counterexample>, Error> {
+        Ok(self.subject.check(&[self.subject.field_claim(name, expected)?]))
+    }
+
+    /// Whether each input that matches is, once its first match is replaced by `template`, wholly matched
+    /// by `expected`.
+    pub fn check_rewrite(&self, template: &str, expected: &str) -> Result<Verdict<Counterexample>, Error> {
+        Ok(self.subject.check(&[self.subject.rewrite_claim(template, expected)?]))
+    }
+
+    /// Whether each input matches.
+    pub fn check_total(&self) -> Verdict<Counterexample> {
+        self.subject.check(&[Claim::Total])
+    }
+
+    /// Whether `other` matches the same inputs with the same field values. A list of several rules is refused.
+    ///
+    /// ```
+    /// use rexact::{Regex, Verdict};
+    ///
+    /// let (old, new) = (Regex::new(r"(\d\d?\d?)")?, Regex::new("([0-9]{1,3})")?);
+    /// assert_eq!(old.analysis().diff(&new)?, Verdict::Proved);
+    /// # Ok::<(), rexact::Error>(())
+    /// ```
+    pub fn diff(&self, other: &Regex) -> Result<Verdict<Difference>, Error> {
+        match self.subject.rules() {
+            [only] => {
+                Ok(rexact_analysis::diff(only, other.matcher(), &self.subject.context, self.subject.budget))
+            }
+            _ => Err(Error::new(
+                ErrorKind::Unsupported,
+                "a diff compares two patterns, not lists of rules",
+                Vec::new(),
+            )),
+        }
+    }
+
+    /// The findings of every lint.
+    pub fn lint(&self) -> Lints {
+        self.subject.lint(Code::ALL)
+    }
+}
