@@ -2,6 +2,7 @@
 
 pub mod data;
 pub mod generate;
+pub mod logs;
 pub mod logstash;
 #[allow(unsafe_code)]
 pub mod pcre2;

@@ -1,0 +1,399 @@
+//! The command line. The help, the man page and the completions all come from here.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
+use encoding_rs::Encoding;
+use rexact_analysis::{Code, Kind};
+use rexact_engine::Policy;
+
+const EXAMPLES: &str = "\
+Examples:
+  rexact extract '%{COMBINEDAPACHELOG}' access.log
+  rexact extract '(?<user>\\w+) took (?<ms>\\d+)ms' --numbers app.log.gz -o app.parquet
+  rexact infer '.*(\\d+)'
+  rexact lint --policy perl -f rules.txt
+
+Exit status: 0 matched, proved or clean; 1 no match, refuted or findings; 2 an error;
+3 undecided within the budget.";
+
+/// Typed records out of text, with a regex engine that knows what each capture can hold
+#[derive(Parser)]
+#[command(name = "rexact", bin_name = "rexact", version, max_term_width = 110, after_help = EXAMPLES)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    /// When to use colour
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", help_heading = "Other")]
+    pub color: Color,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Color {
+    Auto,
+    Always,
+    Never,
+}
+
+impl Color {
+    pub fn apply(self) {
+        use anstream::ColorChoice;
+        [ColorChoice::Auto, ColorChoice::Always, ColorChoice::Never][self as usize].write_global();
+    }
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Write one typed record for each line that matches
+    Extract(Extract),
+    /// Show which part of the pattern took which part of a text
+    Explain(Explain),
+    /// Tell what each field can hold, before any input is read
+    Infer(Infer),
+    /// Find the parts of a pattern, and the rules, that never work
+    Lint(Lint),
+    /// Prove a claim about every input, or show one that breaks it
+    Check(Check),
+    /// Prove that two patterns, or the two policies, always agree, or show where they do not
+    Diff(Diff),
+    /// Rewrite the lines that match
+    Replace(Replace),
+    /// Print the hyperautomaton of a pattern, for whole-text matching
+    Automaton(Automaton),
+    /// List the definitions that %{NAME} can use
+    Patterns(Patterns),
+    /// Print the completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the man page
+    Man,
+}
+
+#[derive(Args)]
+pub struct Extract {
+    #[command(flatten)]
+    pub rules: RuleArgs,
+    /// Files to read, plain or compressed with gzip or zstd [default: standard input]
+    #[arg(value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
+    pub files: Vec<OsString>,
+    /// [default: by the ending of -o; else table on a terminal, and otherwise jsonl]
+    #[arg(long)]
+    pub format: Option<Format>,
+    /// In CSV and TSV, put ' before text that a spreadsheet would run as a formula
+    #[arg(long)]
+    pub spreadsheet_safe: bool,
+    #[command(flatten)]
+    pub shape: ShapeArgs,
+    #[command(flatten)]
+    pub stream: StreamArgs,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Jsonl,
+    Csv,
+    Tsv,
+    Table,
+    Parquet,
+    Arrow,
+}
+
+#[derive(Args)]
+pub struct Explain {
+    #[command(flatten)]
+    pub rules: RuleArgs,
+    /// The text to match
+    pub text: Option<OsString>,
+    #[command(flatten)]
+    pub report: ReportArgs,
+}
+
+#[derive(Args)]
+pub struct Infer {
+    #[command(flatten)]
+    pub rules: RuleArgs,
+    /// Also give the type of each node of the pattern's tree
+    #[arg(long, conflicts_with = "schema")]
+    pub nodes: bool,
+    /// Print instead the schema of what extract would write
+    #[arg(long, value_name = "LANGUAGE")]
+    pub schema: Option<SchemaLanguage>,
+    #[command(flatten)]
+    pub report: ReportArgs,
+    #[command(flatten)]
+    pub shape: ShapeArgs,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum SchemaLanguage {
+    JsonSchema,
+    Arrow,
+    Sql,
+}
+
+#[derive(Args)]
+pub struct Lint {
+    #[command(flatten)]
+    pub rules: RuleArgs,
+    /// Do not look for findings with this code
+    #[arg(long, value_name = "CODE", value_delimiter = ',', value_parser = code())]
+    pub allow: Vec<Code>,
+    /// Make notes with this code warnings, which set status 1
+    #[arg(long, value_name = "CODE", value_delimiter = ',', value_parser = code())]
+    pub deny: Vec<Code>,
+    #[command(flatten)]
+    pub report: ReportArgs,
+}
+
+#[derive(Args)]
+#[command(group = ArgGroup::new("claim").required(true).multiple(true).args(["fields", "template", "total"]))]
+pub struct Check {
+    #[command(flatten)]
+    pub rules: RuleArgs,
+    /// Claim: each value of the field is wholly matched by RE
+    #[arg(long = "field", value_name = "NAME=RE", value_parser = assignment)]
+    pub fields: Vec<(String, String)>,
+    /// Claim: each line that matches is, once rewritten with this, wholly matched by --expect
+    #[arg(long, requires = "expect", allow_hyphen_values = true)]
+    pub template: Option<String>,
+    /// What a rewritten line must look like
+    #[arg(long, value_name = "RE", requires = "template", allow_hyphen_values = true)]
+    pub expect: Option<String>,
+    /// Claim: each input matches
+    #[arg(long)]
+    pub total: bool,
+    #[command(flatten)]
+    pub report: ReportArgs,
+}
+
+#[derive(Args)]
+pub struct Diff {
+    #[command(flatten)]
+    pub rules: RuleArgs,
+    /// The second pattern [default: the first, under the other policy]
+    pub other: Option<OsString>,
+    /// The policy of the second pattern
+    #[arg(long, value_name = "POLICY", value_parser = policy())]
+    pub other_policy: Option<Policy>,
+    #[command(flatten)]
+    pub report: ReportArgs,
+}
+
+#[derive(Args)]
+pub struct Replace {
+    #[command(flatten)]
+    pub rules: RuleArgs,
+    /// What a match becomes: text with $1, $name, ${name} and $$
+    pub template: Option<OsString>,
+    /// Files to read, plain or compressed with gzip or zstd [default: standard input]
+    #[arg(value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
+    pub files: Vec<OsString>,
+    /// Rewrite every match of a line, not just the first
+    #[arg(short, long)]
+    pub global: bool,
+    /// First prove that each rewritten line is wholly matched by RE, and leave out the other lines
+    #[arg(long, value_name = "RE", allow_hyphen_values = true)]
+    pub expect: Option<String>,
+    #[command(flatten)]
+    pub stream: StreamArgs,
+}
+
+#[derive(Args)]
+pub struct Automaton {
+    #[command(flatten)]
+    pub rules: RuleArgs,
+    /// Graphviz or JSON
+    #[arg(long, default_value = "dot", value_parser = ["dot", "json"], conflicts_with = "json")]
+    pub format: String,
+    #[command(flatten)]
+    pub report: ReportArgs,
+}
+
+#[derive(Args)]
+pub struct Patterns {
+    /// List only these
+    #[arg(value_name = "NAME")]
+    pub names: Vec<String>,
+    #[command(flatten)]
+    pub definitions: DefinitionArgs,
+    #[command(flatten)]
+    pub report: ReportArgs,
+}
+
+#[derive(Args)]
+pub struct ReportArgs {
+    /// Print one JSON object instead of text for people
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct DefinitionArgs {
+    /// A Logstash pattern file, or a folder of them, for %{NAME} and %{NAME:field}
+    #[arg(long, value_name = "PATH", help_heading = "Pattern")]
+    pub patterns: Vec<PathBuf>,
+    /// One definition, in the syntax of a pattern file
+    #[arg(long, value_name = "NAME=RE", value_parser = assignment, help_heading = "Pattern")]
+    pub define: Vec<(String, String)>,
+}
+
+#[derive(Args)]
+pub struct RuleArgs {
+    /// The pattern, in PCRE2's syntax; leave it out with -e or -f
+    pub pattern: Option<OsString>,
+    /// A rule; of several, the first that matches wins
+    #[arg(short = 'e', long, value_name = "PATTERN", allow_hyphen_values = true, help_heading = "Pattern")]
+    pub rule: Vec<String>,
+    /// A file of rules, one a line
+    #[arg(short = 'f', long, value_name = "FILE", help_heading = "Pattern")]
+    pub rule_file: Vec<PathBuf>,
+    /// Whether a repeat takes the longest text, or backtracks as in PCRE2, Perl and Python
+    #[arg(long, default_value = "longest", value_parser = policy(), help_heading = "Pattern")]
+    pub policy: Policy,
+    /// Match the whole record instead of searching in it
+    #[arg(short = 'x', long, help_heading = "Pattern")]
+    pub whole: bool,
+    /// Ignore case
+    #[arg(short, long, help_heading = "Pattern")]
+    pub ignore_case: bool,
+    /// Make \d, \w, \s and \b Unicode instead of ASCII
+    #[arg(long, help_heading = "Pattern")]
+    pub unicode: bool,
+    #[command(flatten)]
+    pub definitions: DefinitionArgs,
+    /// Expect only inputs that RE matches wholly [default: any line]
+    #[arg(long, value_name = "RE", allow_hyphen_values = true, help_heading = "Pattern")]
+    pub context: Vec<String>,
+    /// Expect no input that RE matches wholly
+    #[arg(long, value_name = "RE", allow_hyphen_values = true, help_heading = "Pattern")]
+    pub context_not: Vec<String>,
+    /// A record runs from one line that starts with a match of RE to the next, and . takes its newlines
+    #[arg(long, value_name = "RE", allow_hyphen_values = true, help_heading = "Pattern")]
+    pub record_start: Option<String>,
+    /// Steps of work for an analysis [default: 50M, about a second; 3M for the types of extract]
+    #[arg(long, value_name = "STEPS", value_parser = steps, help_heading = "Limits")]
+    pub budget: Option<u64>,
+    /// Bytes of a pattern, with its definitions written out [default: 1M]
+    #[arg(long, value_name = "BYTES", value_parser = bytes, help_heading = "Limits", hide_short_help = true)]
+    pub max_length: Option<usize>,
+    /// Depth of brackets and definitions, at most 25000 [default: 250]
+    #[arg(long, value_name = "DEPTH", value_parser = clap::value_parser!(u16).range(..=25_000), help_heading = "Limits", hide_short_help = true)]
+    pub max_nesting: Option<u16>,
+    /// Nodes of a compiled pattern [default: 500K]
+    #[arg(long, value_name = "NODES", value_parser = steps, help_heading = "Limits", hide_short_help = true)]
+    pub max_size: Option<u64>,
+    /// Bytes of automaton states for each rule and thread [default: 8M]
+    #[arg(long, value_name = "BYTES", value_parser = bytes, help_heading = "Limits", hide_short_help = true)]
+    pub max_cache: Option<usize>,
+    /// Use the linear matcher alone; the results are the same
+    #[arg(long, help_heading = "Limits", hide_short_help = true)]
+    pub no_fast_path: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Records")]
+pub struct ShapeArgs {
+    /// Make every value a string
+    #[arg(long, conflicts_with_all = ["kinds", "numbers"])]
+    pub text: bool,
+    /// Ask for u8…u64, i8…i64, f64, bool or string; a line whose value does not fit is left out
+    #[arg(long = "type", value_name = "NAME=KIND", value_parser = kind)]
+    pub kinds: Vec<(String, Kind)>,
+    /// Ask for a number for each field that always looks like one
+    #[arg(long)]
+    pub numbers: bool,
+    /// Give [start, end] in bytes for every group, instead of values
+    #[arg(long, conflicts_with_all = ["kinds", "numbers"])]
+    pub spans: bool,
+    /// Give every match in a record, not just the first
+    #[arg(long)]
+    pub all: bool,
+    /// Give a field under a repeat as the list of all its rounds
+    #[arg(long)]
+    pub lists: bool,
+    /// Add _line, from 1
+    #[arg(short = 'n', long)]
+    pub line_number: bool,
+    /// Add _file
+    #[arg(short = 'H', long)]
+    pub with_filename: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Input and output")]
+pub struct StreamArgs {
+    /// Write to this file, which appears only when it is whole
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Keep the lines that are left out in this file
+    #[arg(long, value_name = "FILE")]
+    pub unmatched: Option<PathBuf>,
+    /// Stop with status 1 at the first line that would be left out
+    #[arg(long)]
+    pub strict: bool,
+    /// The input's encoding, such as utf-16le, latin1 or shift_jis [default: by its mark, else UTF-8]
+    #[arg(long, value_name = "NAME", value_parser = encoding)]
+    pub encoding: Option<&'static Encoding>,
+    /// Threads to use [default: all cores]
+    #[arg(short = 'j', long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// Bytes of one record, at most 1G; a longer one is reported and left out
+    #[arg(long, value_name = "BYTES", default_value = "256M", value_parser = record_bytes, help_heading = "Limits")]
+    pub max_record: usize,
+}
+
+fn policy() -> impl TypedValueParser<Value = Policy> {
+    PossibleValuesParser::new(["longest", "perl"]).map(|name| Policy::from_name(&name).unwrap_or_default())
+}
+
+fn code() -> impl TypedValueParser<Value = Code> {
+    let named =
+        |name: String| Code::ALL.iter().copied().find(|code| code.name() == name).ok_or("no such code");
+    PossibleValuesParser::new(Code::ALL.iter().map(|code| code.name())).try_map(named)
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=')
+        .map(|(name, value)| (name.to_owned(), value.to_owned()))
+        .ok_or("expected a name, `=` and a value")
+}
+
+fn kind(text: &str) -> Result<(String, Kind), String> {
+    let (name, kind) = assignment(text)?;
+    let kinds = || {
+        format!("the kinds are {}", Kind::ALL.iter().map(|kind| kind.name()).collect::<Vec<_>>().join(", "))
+    };
+    Ok((name, Kind::from_name(&kind).ok_or_else(kinds)?))
+}
+
+fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
+    let known = |name: &str| Encoding::for_label_no_replacement(name.as_bytes());
+    let found = known(name)
+        .or_else(|| known(&name.replace(['-', '_'], "")))
+        .or_else(|| known(&name.to_lowercase().replace("utf16", "utf-16")));
+    found.ok_or("expected a name from the WHATWG Encoding Standard, such as utf-8, utf-16le, windows-1252 or shift_jis")
+}
+
+fn scaled(text: &str, unit: u64) -> Result<u64, &'static str> {
+    let digits = text.trim_end_matches(char::is_alphabetic);
+    let power =
+        ["", "K", "M", "G"].iter().position(|suffix| suffix.eq_ignore_ascii_case(&text[digits.len()..]));
+    let number = digits.replace('_', "").parse::<u64>().ok().zip(power);
+    number
+        .map(|(number, power)| number.saturating_mul(unit.pow(power as u32)))
+        .ok_or("expected a number, perhaps with K, M or G")
+}
+
+fn steps(text: &str) -> Result<u64, &'static str> {
+    scaled(text, 1000)
+}
+
+fn bytes(text: &str) -> Result<usize, &'static str> {
+    scaled(text, 1024).map(|bytes| usize::try_from(bytes).unwrap_or(usize::MAX))
+}
+
+/// Arrow's strings have 32-bit offsets, and text can grow when it is decoded.
+fn record_bytes(text: &str) -> Result<usize, &'static str> {
+    Some(bytes(text)?).filter(|&bytes| bytes <= 1 << 30).ok_or("the limit can be at most 1G")
+}

@@ -1,0 +1,38 @@
+//! One module for each command.
+
+mod automaton;
+mod explain;
+mod extract;
+mod infer;
+mod lint;
+mod manual;
+mod patterns;
+mod proofs;
+mod replace;
+
+use clap::ArgMatches;
+
+use crate::args::Command;
+use crate::diagnostics::print;
+use crate::failure::{Failure, Status};
+
+pub fn run(command: Command, matches: &ArgMatches) -> Result<Status, Failure> {
+    match command {
+        Command::Extract(args) => extract::run(args, matches),
+        Command::Explain(args) => explain::run(args, matches),
+        Command::Infer(args) => infer::run(args, matches),
+        Command::Lint(args) => lint::run(args, matches),
+        Command::Check(args) => proofs::check(args, matches),
+        Command::Diff(args) => proofs::diff(args, matches),
+        Command::Replace(args) => replace::run(args, matches),
+        Command::Automaton(args) => automaton::run(args, matches),
+        Command::Patterns(args) => patterns::run(&args),
+        Command::Completions { shell } => manual::completions(shell),
+        Command::Man => manual::man_page(),
+    }
+}
+
+/// JSON goes out as it is: the stream that drops colours would drop a DEL in a value too.
+fn print_json(value: &serde_json::Value) -> Result<(), Failure> {
+    print(&format!("{value}\n").replace('\x7f', "\\u007f"))
+}

@@ -1,0 +1,29 @@
+use serde_json::{Map, json};
+
+use super::print_json;
+use crate::args::Patterns;
+use crate::diagnostics::{BOLD, print};
+use crate::failure::{Failure, Status};
+
+/// The text that this prints is itself a pattern file.
+pub fn run(args: &Patterns) -> Result<Status, Failure> {
+    let definitions = args.definitions.load()?;
+    let is_wanted = |name: &str| args.names.is_empty() || args.names.iter().any(|wanted| wanted == name);
+    let listed: Vec<(&str, &str)> = definitions.iter().filter(|(name, _)| is_wanted(name)).collect();
+    if let Some(missing) = args.names.iter().find(|wanted| listed.iter().all(|(name, _)| name != wanted)) {
+        return Err(format!("`{missing}` is not defined").into());
+    }
+    let width = listed.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
+    match args.report.json {
+        true => print_json(
+            &json!({"patterns": listed.iter().map(|&(name, text)| (name.to_owned(), text.into())).collect::<Map<_, _>>()}),
+        ),
+        false => print(
+            &listed
+                .iter()
+                .map(|(name, text)| format!("{BOLD}{name:width$}{BOLD:#}  {text}\n"))
+                .collect::<String>(),
+        ),
+    }?;
+    Ok(Status::Yes)
+}

@@ -1,0 +1,130 @@
+//! `check` and `diff`.
+
+use clap::ArgMatches;
+use rexact_analysis::{Claim, Counterexample, Difference, Fields, Verdict};
+use rexact_engine::{Config, Matcher, Policy};
+use rexact_language::quote;
+use rexact_syntax::{Options, Origin};
+
+use super::print_json;
+use crate::args::{Check, Diff};
+use crate::diagnostics::{BAD, DOUBTFUL, GOOD, print, visible};
+use crate::failure::{Failure, Status};
+use crate::json;
+
+fn undecided() -> String {
+    format!("{DOUBTFUL}undecided{DOUBTFUL:#}: the budget ran out; --budget raises it\n")
+}
+
+pub fn check_report(claims: &[Claim], verdict: &Verdict<Counterexample>) -> String {
+    let statement = |claim: &Claim, [every, is]: [&str; 2]| match claim {
+        Claim::Field { name, expected } => {
+            format!("{every} value of field `{name}` {is} `{}`", visible(expected.pattern().text()))
+        }
+        Claim::Rewrite { expected, .. } => {
+            format!("{every} rewritten line {is} `{}`", visible(expected.pattern().text()))
+        }
+        Claim::Total => format!("{every} input {}", is.trim_end_matches(" by")),
+    };
+    match verdict {
+        Verdict::Proved => claims
+            .iter()
+            .map(|c| format!("{GOOD}proved{GOOD:#}: {}\n", statement(c, ["every", "is matched by"])))
+            .collect(),
+        Verdict::Refuted(found) => {
+            let claim = &claims[found.claim];
+            let label = if matches!(claim, Claim::Field { .. }) { "value " } else { "output" };
+            let output = found
+                .output
+                .as_ref()
+                .map(|output| format!("  {label}  {}\n", quote(output)))
+                .unwrap_or_default();
+            format!(
+                "{BAD}refuted{BAD:#}: {}\n  input   {}\n{output}",
+                statement(claim, ["some", "is not matched by"]),
+                quote(&found.input)
+            )
+        }
+        _ => undecided(),
+    }
+}
+
+pub fn check(args: Check, matches: &ArgMatches) -> Result<Status, Failure> {
+    let rules = args.rules.resolve(matches, [])?;
+    rules.expect_no_more()?;
+    let subject = &rules.subject;
+    let fields = args.fields.iter().map(|(name, expected)| subject.field_claim(name, expected));
+    let rewrite = args
+        .template
+        .zip(args.expect)
+        .map(|(template, expected)| subject.rewrite_claim(&template, &expected));
+    let claims: Vec<Claim> =
+        fields.chain(rewrite).chain(args.total.then_some(Ok(Claim::Total))).collect::<Result<_, _>>()?;
+    let verdict = subject.check(&claims);
+    if args.report.json {
+        print_json(&json::check(&verdict))
+    } else {
+        print(&check_report(&claims, &verdict))
+    }?;
+    Ok(Status::of(&verdict))
+}
+
+fn diff_report(verdict: &Verdict<Difference>, labels: [&str; 2]) -> String {
+    match verdict {
+        Verdict::Proved => {
+            format!("{GOOD}same{GOOD:#}: both match the same inputs, with the same field values\n")
+        }
+        Verdict::Refuted(found) => {
+            let value = |side: &Option<Fields>, name: &str| {
+                side.as_ref().map(|fields| fields.get(name).cloned().flatten())
+            };
+            let show = |side: &Option<Fields>| {
+                let differing = side
+                    .iter()
+                    .flatten()
+                    .filter(|(name, _)| value(&found.left, name) != value(&found.right, name));
+                let shown = differing.map(|(name, value)| match value {
+                    Some(value) => format!("{name} = {}", quote(value)),
+                    None => format!("{name} unset"),
+                });
+                Some(shown.collect::<Vec<_>>().join(", ")).filter(|shown| !shown.is_empty()).unwrap_or_else(
+                    || if side.is_some() { "matches, and has no such field" } else { "no match" }.into(),
+                )
+            };
+            let rows = [
+                ("input", quote(&found.input)),
+                (labels[0], show(&found.left)),
+                (labels[1], show(&found.right)),
+            ];
+            format!(
+                "{BAD}different{BAD:#}\n{}",
+                rows.map(|(label, text)| format!("  {label:8} {text}\n")).concat()
+            )
+        }
+        _ => undecided(),
+    }
+}
+
+pub fn diff(args: Diff, matches: &ArgMatches) -> Result<Status, Failure> {
+    let mut rules = args.rules.resolve(matches, args.other)?;
+    let other = (!rules.rest.is_empty()).then(|| rules.next_text("second pattern")).transpose()?;
+    let (subject, left) = (&rules.subject, &rules.subject.rules()[0]);
+    let syntax = Options { origin: Origin::default(), ..left.config().syntax.clone() };
+    let under = |policy| Config {
+        policy: args.other_policy.unwrap_or(policy),
+        syntax: syntax.clone(),
+        ..*left.config()
+    };
+    let (policy, is_alone) = (left.config().policy, other.is_none() && subject.rules().len() == 1);
+    let right = match (subject.rules(), other) {
+        _ if !rules.rest.is_empty() => return Err("diff compares two patterns, and was given more".into()),
+        ([_], Some(text)) => Matcher::new(&text, &under(policy))?,
+        ([_], None) => left.with_config(&under(if policy == Policy::Perl { Policy::Longest } else { Policy::Perl }))?,
+        ([_, second], None) => second.with_config(&under(policy))?,
+        _ => return Err("diff compares two patterns, and was given more; `lint` compares the policies for each rule of a list".into()),
+    };
+    let verdict = rexact_analysis::diff(left, &right, &subject.context, subject.budget);
+    let labels = if is_alone { [policy.name(), right.config().policy.name()] } else { ["first", "second"] };
+    if args.report.json { print_json(&json::diff(&verdict)) } else { print(&diff_report(&verdict, labels)) }?;
+    Ok(Status::of(&verdict))
+}

@@ -1,0 +1,134 @@
+//! Messages and reports for people. Colours are dropped where the stream is no terminal.
+
+use std::io::Write;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use anstyle::{AnsiColor, Style};
+use rexact_syntax::{Error, ErrorKind, Place};
+
+use crate::failure::Failure;
+
+pub const BOLD: Style = Style::new().bold();
+pub const DIM: Style = Style::new().dimmed();
+pub const GOOD: Style = AnsiColor::Green.on_default().bold();
+pub const BAD: Style = AnsiColor::Red.on_default().bold();
+pub const DOUBTFUL: Style = AnsiColor::Yellow.on_default().bold();
+
+/// There is nowhere to report that a message could not be written.
+pub fn tell(text: &str) {
+    writeln!(anstream::stderr().lock(), "{text}").ok();
+}
+
+pub fn error(message: &str) {
+    tell(&format!("{BAD}error{BAD:#}: {message}"));
+}
+
+pub fn warning(message: &str) {
+    tell(&format!("{DOUBTFUL}warning{DOUBTFUL:#}: {message}"));
+}
+
+pub fn note(message: &str) {
+    tell(&format!("{BOLD}note{BOLD:#}: {message}"));
+}
+
+/// Writes a report to standard output. A closed pipe leaves the status to the report's verdict.
+pub fn print(text: &str) -> Result<(), Failure> {
+    let mut out = anstream::stdout().lock();
+    match out
+        .write_all(text.as_bytes())
+        .and_then(|()| out.flush())
+        .map_err(|e| Failure::io("write the report", &e))
+    {
+        Err(Failure::ClosedPipe) => Ok(()),
+        other => other,
+    }
+}
+
+/// Control characters as escapes, so that a text cannot steer the terminal or break a table.
+pub fn visible(text: &str) -> String {
+    let is_hidden =
+        |c: char| c.is_control() || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
+    text.chars().fold(String::with_capacity(text.len()), |mut shown, c| {
+        if is_hidden(c) {
+            shown.extend(c.escape_default())
+        } else {
+            shown.push(c)
+        }
+        shown
+    })
+}
+
+/// `count` and `noun`, which takes an `s` unless there is one.
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// A message in the manner of rustc: a title, the places with a mark under each, and notes.
+pub struct Diagnostic<'a> {
+    pub level: Level<'a>,
+    pub code: Option<&'a str>,
+    pub message: &'a str,
+    /// The place itself, then each `%{NAME}` that leads to it.
+    pub places: &'a [Place],
+    /// Shown for a pattern that has no file.
+    pub fallback_origin: Option<String>,
+    pub note: Option<&'a str>,
+    pub help: Option<&'a str>,
+}
+
+impl Diagnostic<'_> {
+    pub fn render(&self) -> String {
+        let title = self.level.clone().primary_title(self.message);
+        let mut group = Group::with_title(match self.code {
+            Some(code) => title.id(code),
+            None => title,
+        });
+        let outermost = self
+            .places
+            .iter()
+            .skip(1)
+            .next_back()
+            .map(|place| (place, AnnotationKind::Context, Some("used here")));
+        for (place, kind, label) in self
+            .places
+            .first()
+            .map(|place| (place, AnnotationKind::Primary, None))
+            .into_iter()
+            .chain(outermost)
+        {
+            let [before, marked, after] = place.excerpt();
+            let mark = kind.span(before.len()..before.len() + marked.len()).label(label);
+            let origin = place.origin.describe().or(self.fallback_origin.clone());
+            let snippet = Snippet::source(before + &marked + &after).line_numbering(false).annotation(mark);
+            group = group.elements(origin.map(Origin::path)).element(snippet);
+        }
+        let notes = [(Level::NOTE, self.note), (Level::HELP, self.help)];
+        let group = group.elements(notes.into_iter().filter_map(|(level, text)| Some(level.message(text?))));
+        Renderer::styled().term_width(200).render(&[group])
+    }
+}
+
+pub fn pattern_error(error: &Error) {
+    let help = match error.kind() {
+        ErrorKind::LengthLimit => Some("--max-length raises the limit"),
+        ErrorKind::NestingLimit => Some("--max-nesting raises the limit"),
+        ErrorKind::SizeLimit => Some("--max-size raises the limit"),
+        ErrorKind::Definition if error.message().contains("is not defined") => {
+            Some("--patterns and --define add definitions, and `rexact patterns` lists them")
+        }
+        _ => None,
+    };
+    let (message, places) = (error.message(), error.places());
+    tell(
+        &Diagnostic {
+            level: Level::ERROR,
+            code: None,
+            message,
+            places,
+            fallback_origin: None,
+            note: None,
+            help,
+        }
+        .render(),
+    );
+}

@@ -1,0 +1,90 @@
+//! A table for people. Columns only ever widen, so it can be written as the input comes.
+
+use std::fmt::Write;
+
+use rexact_analysis::Kind;
+use rexact_records::{Cell, Layout, Row};
+use unicode_width::UnicodeWidthStr;
+
+use super::{Sink, rows};
+use crate::diagnostics::visible;
+use crate::failure::Failure;
+use crate::stream::{Destination, Job, Turn, Worker};
+
+const MOST_ROWS: usize = 4096;
+/// A longer value is shown whole, but does not widen its column.
+const WIDEST: usize = 48;
+const NULL: &str = "∅";
+
+pub struct Table(pub Layout);
+
+pub struct TableWriter {
+    destination: Destination,
+    /// Until it has been written.
+    header: Option<Vec<String>>,
+    widths: Vec<usize>,
+    is_number: Vec<bool>,
+}
+
+struct Cells<'l> {
+    layout: &'l Layout,
+    rows: Vec<Vec<String>>,
+}
+
+impl Table {
+    pub fn start(self, destination: Destination) -> Result<(Table, TableWriter), Failure> {
+        let header: Vec<String> = self.0.columns.iter().map(|column| column.name.clone()).collect();
+        let is_number =
+            self.0.columns.iter().map(|c| !c.list && !matches!(c.kind, Kind::String | Kind::Bool)).collect();
+        let widths = header.iter().map(|name| name.width()).collect();
+        Ok((self, TableWriter { destination, header: Some(header), widths, is_number }))
+    }
+}
+
+impl Job for Table {
+    type Writer = TableWriter;
+
+    fn worker(&self) -> impl Worker<TableWriter> {
+        rows(&self.0, Cells { layout: &self.0, rows: Vec::new() })
+    }
+}
+
+impl TableWriter {
+    fn write(&mut self, rows: &[Vec<String>]) -> Result<(), Failure> {
+        for (cell, width) in rows.iter().flat_map(|row| row.iter().zip(0..)) {
+            self.widths[width] = self.widths[width].max(cell.width().min(WIDEST));
+        }
+        let rule = || self.widths.iter().map(|&width| "─".repeat(width)).collect();
+        let header = self.header.take_if(|_| !rows.is_empty()).map(|names| [names, rule()]);
+        let mut out = String::new();
+        for row in header.iter().flatten().chain(rows) {
+            for (index, cell) in row.iter().enumerate() {
+                let (gap, is_last) =
+                    (self.widths[index].saturating_sub(cell.width()), index + 1 == row.len());
+                let (before, after) = if self.is_number[index] { (gap, 2) } else { (0, gap + 2) };
+                write!(out, "{:before$}{cell}{:after$}", "", "", after = if is_last { 0 } else { after })
+                    .ok();
+            }
+            out.push('\n');
+        }
+        self.destination.send(out.as_bytes())
+    }
+}
+
+impl Sink<TableWriter> for Cells<'_> {
+    fn row(&mut self, row: &Row<'_>) {
+        let cell = |column| match row.cell(column) {
+            Cell::Text(text) if !column.list => visible(text),
+            _ => row.json_of(column).map_or(NULL.into(), |json| visible(&json)),
+        };
+        self.rows.push(self.layout.columns.iter().map(cell).collect());
+    }
+
+    fn is_full(&self) -> bool {
+        self.rows.len() >= MOST_ROWS
+    }
+
+    fn flush(&mut self, turn: &Turn<'_, TableWriter>) -> Result<(), Failure> {
+        turn.write(|writer| writer.write(&std::mem::take(&mut self.rows)))
+    }
+}

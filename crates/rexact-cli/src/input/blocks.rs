@@ -1,0 +1,268 @@
+//! Reads the inputs in turn, in blocks of whole records.
+
+use std::collections::VecDeque;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use encoding_rs::Encoding;
+use indicatif::ProgressBar;
+
+use super::decode::{Decoded, decoded};
+use super::unpack::unpacked;
+use super::{Reader, RecordStart};
+use crate::failure::cause;
+
+const SMALLEST_READ: usize = 64 << 10;
+
+pub enum Message {
+    Warning(String),
+    /// Some input is lost. The run goes on, and ends with status 2.
+    Error(String),
+}
+
+impl Message {
+    pub fn too_long(file: &str, line: u64, limit: usize) -> Message {
+        Message::Error(format!(
+            "{file}:{line}: a record longer than the limit of {limit} bytes is left out; --max-record raises the limit"
+        ))
+    }
+}
+
+#[derive(Default)]
+pub struct Block {
+    buffer: Vec<u8>,
+    length: usize,
+    pub file: Arc<str>,
+    pub first_line: u64,
+    /// To be shown after the block's records.
+    pub messages: Vec<Message>,
+}
+
+impl Block {
+    pub fn bytes(&self) -> &[u8] {
+        &self.buffer[..self.length]
+    }
+
+    fn drop_front(&mut self, count: usize) {
+        self.buffer.copy_within(count..self.length, 0);
+        self.length -= count;
+    }
+}
+
+struct Open {
+    name: Arc<str>,
+    decoded: Decoded,
+    /// More may be long in coming, as from `tail -f`.
+    is_live: bool,
+    next_line: u64,
+    /// The beginning of a record whose end has not been read.
+    carried: Vec<u8>,
+}
+
+pub struct Input {
+    /// `-` is standard input.
+    pub paths: VecDeque<PathBuf>,
+    pub encoding: Option<&'static Encoding>,
+    pub record_start: Option<RecordStart>,
+    pub record_limit: usize,
+    pub block_bytes: usize,
+    /// Hand over what a pipe has brought, without waiting for a full block.
+    pub prompt: bool,
+    pub progress: ProgressBar,
+    open: Option<Open>,
+}
+
+fn count_lines(bytes: &[u8]) -> u64 {
+    memchr::memchr_iter(b'\n', bytes).count() as u64
+}
+
+fn end_of_last_line(bytes: &[u8]) -> usize {
+    memchr::memrchr(b'\n', bytes).map_or(0, |newline| newline + 1)
+}
+
+impl Input {
+    pub fn new(paths: VecDeque<PathBuf>, record_limit: usize, block_bytes: usize) -> Input {
+        let progress = ProgressBar::hidden();
+        Input {
+            paths,
+            encoding: None,
+            record_start: None,
+            record_limit,
+            block_bytes,
+            prompt: true,
+            progress,
+            open: None,
+        }
+    }
+
+    /// Fills `block` with the next records or messages. Returns false when there are none.
+    pub fn next(&mut self, block: &mut Block) -> bool {
+        block.length = 0;
+        block.buffer.truncate(2 * self.block_bytes + SMALLEST_READ);
+        block.buffer.shrink_to(4 * self.block_bytes + SMALLEST_READ);
+        let mut open = match self.open.take() {
+            Some(open) => open,
+            None => {
+                let Some(path) = self.paths.pop_front() else { return false };
+                let name: Arc<str> = if path == Path::new("-") {
+                    "(standard input)".into()
+                } else {
+                    path.display().to_string().into()
+                };
+                match self.start(&path, &name) {
+                    Ok(open) => open,
+                    Err(error) => {
+                        block.messages.push(Message::Error(format!("cannot read {name}: {}", cause(&error))));
+                        return true;
+                    }
+                }
+            }
+        };
+        block.messages.extend(
+            open.decoded.remark.take().map(|remark| Message::Warning(format!("{}: {remark}", open.name))),
+        );
+        let filled = self.fill(&mut open, block);
+        if filled.is_err() {
+            block.length = end_of_last_line(block.bytes());
+        }
+        (block.file, block.first_line) = (open.name.clone(), open.next_line);
+        open.next_line += count_lines(block.bytes());
+        match filled {
+            Ok(true) => self.open = Some(open),
+            Ok(false) => block.messages.extend(closing_remarks(&open, block)),
+            Err(error) => {
+                let (name, lines) = (&open.name, open.next_line - 1);
+                block.messages.push(Message::Error(format!(
+                    "cannot read {name} beyond line {lines}: {}",
+                    cause(&error)
+                )));
+            }
+        }
+        true
+    }
+
+    fn start(&self, path: &Path, name: &Arc<str>) -> io::Result<Open> {
+        let (reader, is_live): (Reader, bool) = if path == Path::new("-") {
+            (Box::new(io::stdin()), true)
+        } else if path.is_dir() {
+            return Err(io::Error::other("it is a folder: name the files in it"));
+        } else {
+            let file = File::open(path)?;
+            let is_live = !file.metadata()?.is_file();
+            (Box::new(self.progress.wrap_read(file)), is_live)
+        };
+        let decoded = decoded(unpacked(reader)?, self.encoding)?;
+        Ok(Open { name: name.clone(), decoded, is_live, next_line: 1, carried: Vec::new() })
+    }
+
+    /// Appends one read to the block. Returns false at the end of the file.
+    fn read(&self, open: &mut Open, block: &mut Block) -> io::Result<bool> {
+        let end = self.block_bytes.max(block.length + SMALLEST_READ);
+        if block.buffer.len() < end {
+            block.buffer.resize(end, 0);
+        }
+        loop {
+            match open.decoded.reader.read(&mut block.buffer[block.length..end]) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                count => return count.inspect(|count| block.length += count).map(|count| count > 0),
+            }
+        }
+    }
+
+    /// Reads until the block ends with a whole record. Returns false at the end of the file.
+    fn fill(&mut self, open: &mut Open, block: &mut Block) -> io::Result<bool> {
+        block.length = open.carried.len();
+        block.buffer.resize(block.buffer.len().max(block.length), 0);
+        block.buffer[..block.length].copy_from_slice(&open.carried);
+        // A record is known to have ended only once the next one's first line is there.
+        let longest_wait = (2 * self.record_limit).min(self.record_limit + (64 << 20)) + SMALLEST_READ;
+        let mut searched = 0;
+        while self.read(open, block)? {
+            if block.length < self.block_bytes && !(open.is_live && self.prompt) {
+                continue;
+            }
+            let is_overdue = block.length > longest_wait;
+            if let Some(cut) = self.last_boundary(block.bytes(), searched, is_overdue) {
+                open.carried.clear();
+                open.carried.extend_from_slice(&block.bytes()[cut..]);
+                block.length = cut;
+                return Ok(true);
+            }
+            searched = block.length;
+            if is_overdue {
+                block.messages.push(Message::too_long(&open.name, open.next_line, self.record_limit));
+                searched = 0;
+                if !self.skip_record(open, block)? {
+                    break;
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    /// The start of the last record but the first. No line that ends within `searched` starts one.
+    fn last_boundary(&mut self, bytes: &[u8], searched: usize, trust_unended: bool) -> Option<usize> {
+        let ended = memchr::memrchr(b'\n', &bytes[searched..]).map(|newline| searched + newline + 1);
+        let Some(starts) = &mut self.record_start else { return ended };
+        let mut end = if trust_unended { bytes.len() } else { ended? };
+        while end > searched {
+            let start = end_of_last_line(&bytes[..end - 1]);
+            if start > 0 && starts.matches(&bytes[start..end]) {
+                return Some(start);
+            }
+            end = start;
+        }
+        None
+    }
+
+    /// Drops the record at the front of the block, however long it goes on. Returns false at the end of the file.
+    fn skip_record(&mut self, open: &mut Open, block: &mut Block) -> io::Result<bool> {
+        let (mut at, mut is_line_start) = (0, false);
+        loop {
+            let newline = memchr::memchr(b'\n', &block.bytes()[at..]);
+            let line = &block.bytes()[at..newline.map_or(block.length, |newline| at + newline + 1)];
+            let is_known = newline.is_some() || line.len() > SMALLEST_READ;
+            if is_line_start
+                && self.record_start.as_mut().is_none_or(|starts| is_known && starts.matches(line))
+            {
+                block.drop_front(at);
+                return Ok(true);
+            }
+            if is_known || !is_line_start {
+                (at, is_line_start) = (at + line.len(), newline.is_some());
+                open.next_line += u64::from(is_line_start);
+            }
+            if newline.is_none() {
+                block.drop_front(std::mem::take(&mut at));
+                if !self.read(open, block).inspect_err(|_| block.length = 0)? {
+                    let is_record =
+                        is_line_start && self.record_start.as_mut().is_some_and(|s| s.matches(block.bytes()));
+                    block.length *= usize::from(is_record);
+                    return Ok(false);
+                }
+            }
+        }
+    }
+}
+
+fn closing_remarks(open: &Open, last: &Block) -> Vec<Message> {
+    let mut remarks = Vec::new();
+    if let Some((encoding, _)) =
+        open.decoded.converted.as_ref().filter(|(_, invalid)| invalid.load(Ordering::Relaxed))
+    {
+        remarks.push(format!(
+            "some bytes are not valid {} and were read as U+FFFD; --encoding names another",
+            encoding.name()
+        ));
+    }
+    if open.next_line <= 2 && last.bytes().trim_ascii_end().contains(&b'\r') {
+        remarks.push(
+            "its lines seem to end in CR alone, so it was read as one line; `tr '\\r' '\\n'` converts it"
+                .into(),
+        );
+    }
+    remarks.into_iter().map(|remark| Message::Warning(format!("{}: {remark}", open.name))).collect()
+}

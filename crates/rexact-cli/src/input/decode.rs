@@ -1,0 +1,96 @@
+//! Encodings. Whatever the input's is, what comes out here is meant to be UTF-8.
+
+use std::borrow::Cow;
+use std::io::{self, BufRead, BufReader, Read};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use encoding_rs::{Decoder, Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::{Reader, peek};
+
+const CHUNK: usize = 32 << 10;
+
+pub struct Decoded {
+    pub reader: Reader,
+    /// Something that the user should know of how the input is read.
+    pub remark: Option<String>,
+    /// For an input that is converted: its encoding, and whether any bytes were not valid in it.
+    pub converted: Option<(&'static Encoding, Arc<AtomicBool>)>,
+}
+
+/// A line as UTF-8 or, if it is not that, as Windows-1252, in which all bytes are valid.
+pub fn line(bytes: &[u8]) -> Cow<'_, str> {
+    simdutf8::basic::from_utf8(bytes)
+        .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
+}
+
+/// Mostly ASCII text in UTF-16 has a zero in every other byte.
+fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
+    let zeros = |offset: usize| head.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
+    let looks_like =
+        |high: usize| head.len() >= 4 && 4 * zeros(high) > head.len() && 8 * zeros(1 - high) < zeros(high);
+    [(UTF_16BE, 0), (UTF_16LE, 1)]
+        .into_iter()
+        .find(|&(_, high)| looks_like(high))
+        .map(|(encoding, _)| encoding)
+}
+
+/// A byte-order mark wins over `asked`.
+pub fn decoded(reader: Reader, asked: Option<&'static Encoding>) -> io::Result<Decoded> {
+    let utf32: [&[u8]; 2] = [b"\xff\xfe\0\0", b"\0\0\xfe\xff"];
+    let (head, mut reader) = peek(reader, &[b"\xef\xbb\xbf", b"\xfe\xff", utf32[0], utf32[1]])?;
+    if utf32.iter().any(|mark| head.starts_with(mark)) {
+        return Err(io::Error::other(
+            "it is in UTF-32: convert it first, as with `iconv -f utf-32 -t utf-8`",
+        ));
+    }
+    let marked = Encoding::for_bom(&head);
+    reader.read_exact(&mut [0; 3][..marked.map_or(0, |(_, length)| length)])?;
+    let guessed = unmarked_utf16(&head).filter(|_| marked.is_none() && asked.is_none());
+    let encoding = marked.map(|(encoding, _)| encoding).or(asked).or(guessed);
+    let Some(encoding) = encoding.filter(|&encoding| encoding != encoding_rs::UTF_8 || asked.is_some())
+    else {
+        return Ok(Decoded { reader, remark: None, converted: None });
+    };
+    let was_invalid = Arc::new(AtomicBool::new(false));
+    let converter = Converter {
+        source: BufReader::with_capacity(CHUNK, reader),
+        decoder: Some(encoding.new_decoder_without_bom_handling()),
+        ready: io::Cursor::new(Vec::new()),
+        was_invalid: was_invalid.clone(),
+    };
+    let remark = guessed.map(|guess| {
+        format!("read as {}, though it has no byte-order mark; --encoding says otherwise", guess.name())
+    });
+    Ok(Decoded { reader: Box::new(converter), remark, converted: Some((encoding, was_invalid)) })
+}
+
+/// Unlike the usual adapter, this tells when it has had to replace something.
+struct Converter {
+    source: BufReader<Reader>,
+    /// `None` after the end.
+    decoder: Option<Decoder>,
+    ready: io::Cursor<Vec<u8>>,
+    was_invalid: Arc<AtomicBool>,
+}
+
+impl Read for Converter {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let count = self.ready.read(buffer)?;
+            let Some(decoder) = self.decoder.as_mut().filter(|_| count == 0 && !buffer.is_empty()) else {
+                return Ok(count);
+            };
+            let bytes = self.source.fill_buf()?;
+            let (is_last, ready) = (bytes.is_empty(), self.ready.get_mut());
+            ready.resize(decoder.max_utf8_buffer_length(bytes.len()).unwrap_or(4 * CHUNK), 0);
+            let (_, read, written, replaced) = decoder.decode_to_utf8(bytes, ready, is_last);
+            ready.truncate(written);
+            self.ready.set_position(0);
+            self.source.consume(read);
+            self.was_invalid.fetch_or(replaced, Ordering::Relaxed);
+            self.decoder.take_if(|_| is_last);
+        }
+    }
+}

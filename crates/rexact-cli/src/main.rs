@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    rexact_cli::run(std::env::args_os().collect()).into()
+}
