@@ -20,11 +20,11 @@ pub fn spans_of(regex: &Regex, line: &str) -> Option<Spans> {
     Some(regex.captures(line)?.iter().map(|group| group.map(|group| (group.start(), group.end()))).collect())
 }
 
-/// PCRE2 in its quickest mode that gives our spans.
+/// PCRE2 in its quickest mode that gives our spans. Where it gives up, it counts as finding no match.
 pub fn agreeing_pcre2(pattern: &str, whole: bool, regex: &Regex, lines: &[String]) -> Pcre2 {
     let modes = [false, true].into_iter().filter_map(|utf| Pcre2::jit(pattern, whole, utf));
     let mut agreeing = modes.filter_map(|mut peer| {
-        lines.iter().all(|line| peer.spans(line) == Some(spans_of(regex, line))).then_some(peer)
+        lines.iter().all(|line| peer.spans(line).flatten() == spans_of(regex, line)).then_some(peer)
     });
     agreeing.next().expect("PCRE2 gives the same spans")
 }
@@ -81,6 +81,10 @@ fn run(workloads: impl IntoIterator<Item = Workload>, path: FastPath) {
 
 pub fn plain() {
     run(workloads::all(), FastPath::Auto);
+}
+
+pub fn narrow() {
+    run(workloads::all(), FastPath::Narrow);
 }
 
 pub fn generated() {

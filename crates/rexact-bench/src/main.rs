@@ -9,8 +9,9 @@ mod search;
 mod types;
 mod workloads;
 
-const SECTIONS: [(&str, fn()); 11] = [
+const SECTIONS: [(&str, fn()); 12] = [
     ("captures", captures::plain),
+    ("avx2", captures::narrow),
     ("generated", captures::generated),
     ("damaged", captures::damaged),
     ("non-ascii", captures::non_ascii),

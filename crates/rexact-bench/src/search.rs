@@ -22,7 +22,7 @@ const RARE_LINE: &str =
 pub fn run() {
     let mut text = String::new();
     for (index, line) in workloads::all().iter().flat_map(|workload| &workload.lines).enumerate() {
-        text.extend([line, "\n", if index % 5000 == 4999 { RARE_LINE } else { "" }]);
+        text.extend([line.as_str(), "\n", if index % 5000 == 4999 { RARE_LINE } else { "" }]);
     }
     let mut table = Table::new("MB/s", &["PCRE2 JIT", "regex"]);
     for (name, pattern) in CASES {

@@ -117,6 +117,14 @@ impl Hir {
         }
     }
 
+    /// The text, if this takes just one.
+    pub fn as_word(&self) -> Option<String> {
+        self.items()
+            .iter()
+            .map(|item| if let Hir::Class(set, _) = item { set.as_single() } else { None })
+            .collect()
+    }
+
     /// The class and the count, if this repeats one class.
     pub fn as_run(&self) -> Option<(&CharSet, Count)> {
         match self {

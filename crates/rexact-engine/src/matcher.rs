@@ -144,7 +144,12 @@ impl Matcher {
 
     pub fn scratch(&self) -> Scratch {
         let slots = vec![UNSET; self.fast.as_ref().map_or(self.slot_count, Fast::slot_count)].into();
-        Scratch { slots, machine: Machine::default(), pass: None, history: None }
+        Scratch {
+            slots,
+            machine: self.fast.as_ref().map(Fast::machine).unwrap_or_default(),
+            pass: None,
+            history: None,
+        }
     }
 
     /// Looks for the first match. Its spans are then in `scratch`, which must be this matcher's.
@@ -176,10 +181,11 @@ impl Matcher {
     #[inline]
     fn search(&self, scratch: &mut Scratch, text: &str, walk: &mut Walk) -> bool {
         if let Some(fast) = self.fast.as_ref().filter(|_| !walk.prepared && scratch.history.is_none()) {
-            match fast.search(&mut scratch.machine, &mut scratch.slots, text, walk.at, &mut walk.fuel) {
-                Outcome::Match => return true,
-                Outcome::NoMatch => return false,
-                Outcome::GaveUp => {}
+            scratch.machine.fuel = walk.fuel;
+            let outcome = fast.search(&mut scratch.machine, &mut scratch.slots, text, walk.at);
+            walk.fuel = scratch.machine.fuel;
+            if outcome != Outcome::GaveUp {
+                return outcome == Outcome::Match;
             }
         }
         self.search_linear(scratch, text, walk)
@@ -194,7 +200,7 @@ impl Matcher {
         if !std::mem::replace(&mut walk.prepared, true) {
             linear.prepare(pass, text, walk.at);
         }
-        slots.fill(UNSET);
+        slots[..self.slot_count].fill(UNSET);
         history.iter_mut().for_each(Vec::clear);
         let last_start = if self.lowered.anchored { 0 } else { text.len() };
         linear.find(pass, text, walk.at..=last_start, |slot, at| {

@@ -31,7 +31,7 @@ fn no_kernel_reads_outside_the_text() {
     for seed in 0..400 {
         let mut rng = Rng::with_seed(seed);
         let pattern = Grammar::WIDE.pattern(&mut rng, seed as u32 % 2);
-        let [fast, plain] = [FastPath::Auto, FastPath::Off]
+        let [plain, fast @ ..] = [FastPath::Off, FastPath::Auto, FastPath::Narrow, FastPath::Portable]
             .map(|fast_path| Matcher::new(&pattern, &Config { fast_path, ..Config::default() }).unwrap());
         let source = long_text(&mut rng) + &long_text(&mut rng);
         for length in (0..source.len().min(100)).filter(|&length| source.is_char_boundary(length)) {
@@ -39,7 +39,13 @@ fn no_kernel_reads_outside_the_text() {
             for start in [0, page.len() - length] {
                 page[start..start + length].copy_from_slice(&source.as_bytes()[..length]);
                 let text = str::from_utf8(&page[start..start + length]).unwrap();
-                assert_eq!(fast.run(text).map(|found| found.span(0)), expected, "{pattern} on {text:?}");
+                for matcher in &fast {
+                    assert_eq!(
+                        matcher.run(text).map(|found| found.span(0)),
+                        expected,
+                        "{pattern} on {text:?}"
+                    );
+                }
             }
         }
     }

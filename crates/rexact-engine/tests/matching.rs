@@ -8,7 +8,7 @@ use rexact_testkit::generate::{Grammar, all_texts, long_text, pick, rounds};
 use rexact_testkit::pcre2::Pcre2;
 use rexact_testkit::{Spans, data};
 
-const PATHS: [FastPath; 3] = [FastPath::Auto, FastPath::Portable, FastPath::Off];
+const PATHS: [FastPath; 4] = [FastPath::Off, FastPath::Auto, FastPath::Narrow, FastPath::Portable];
 const POLICIES: [(Policy, StarRule); 2] =
     [(Policy::Longest, StarRule::CKleene), (Policy::Perl, StarRule::CKleenePrime)];
 
@@ -23,7 +23,7 @@ impl Engine {
         Engine { scratch: matcher.scratch(), matcher }
     }
 
-    fn each(pattern: &str, policy: Policy, whole: bool) -> [Engine; 3] {
+    fn each(pattern: &str, policy: Policy, whole: bool) -> [Engine; 4] {
         PATHS
             .map(|fast_path| Engine::with(pattern, &Config { policy, whole, fast_path, ..Config::default() }))
     }
@@ -109,12 +109,13 @@ fn random_patterns_equal_pcre2_on_long_texts() {
         for text in (0..12).map(|_| long_text(&mut rng)) {
             if let Some(expected) = judge.spans(&text) {
                 matches += usize::from(expected.is_some());
-                assert_eq!(perl[2].first(&text), expected, "{pattern} on {text:?}: whole={whole}");
+                assert_eq!(perl[0].first(&text), expected, "{pattern} on {text:?}: whole={whole}");
             }
-            for [vector, portable, linear] in [&mut perl, &mut longest] {
+            for [linear, fast @ ..] in [&mut perl, &mut longest] {
                 let expected = linear.all(&text);
-                assert_eq!(vector.all(&text), expected, "{pattern} on {text:?}: whole={whole}");
-                assert_eq!(portable.all(&text), expected, "{pattern} on {text:?}: whole={whole}");
+                fast.iter_mut().for_each(|fast| {
+                    assert_eq!(fast.all(&text), expected, "{pattern} on {text:?}: whole={whole}")
+                });
             }
         }
     }

@@ -17,7 +17,9 @@ fn format_of(path: &Path) -> Result<Format, Failure> {
         "parquet" | "pq" => Format::Parquet,
         "arrow" | "feather" | "ipc" => Format::Arrow,
         "gz" | "zst" => {
-            return Err("the output is not compressed: pipe it through gzip or zstd, or write .parquet".into());
+            return Err(
+                "the output is not compressed: pipe it through gzip or zstd, or write .parquet".into()
+            );
         }
         _ => Format::Jsonl,
     })

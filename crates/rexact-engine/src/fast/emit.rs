@@ -2,13 +2,13 @@
 //! the text after it.
 
 use super::first::First;
-use super::op::{FAIL, Fixed, LANES, Literal, Op, Pc, Run};
+use super::op::{Branch, FAIL, Fixed, Frame, LANES, Literal, Op, Pc};
 use super::vector::{ByteRanges, Stencil};
 use crate::hir::Slot;
 
 enum Pending {
     Byte(ByteRanges),
-    Save(Slot),
+    Save(u8),
 }
 
 pub struct Emitter {
@@ -16,12 +16,11 @@ pub struct Emitter {
     pending: Vec<Pending>,
     /// No jump lands after the last operation, so what follows may be fused into it.
     fusable: bool,
-    pub spare_slot: Slot,
 }
 
 impl Emitter {
-    pub fn new(spare_slot: Slot) -> Emitter {
-        Emitter { ops: vec![Op::Fail], pending: Vec::new(), fusable: false, spare_slot }
+    pub fn new() -> Emitter {
+        Emitter { ops: vec![Op::Fail], pending: Vec::new(), fusable: false }
     }
 
     pub fn is_too_long(&self) -> bool {
@@ -33,14 +32,17 @@ impl Emitter {
     }
 
     pub fn save(&mut self, slot: Slot) {
-        self.pending.push(Pending::Save(slot));
+        match u8::try_from(slot) {
+            Ok(near) => self.pending.push(Pending::Save(near)),
+            Err(_) => _ = self.push(Op::Save(slot)),
+        }
     }
 
     /// Returns the operation's index.
     pub fn push(&mut self, mut op: Op) -> usize {
-        self.fuse_into_last_run();
-        if let (Some(run), Some(&Pending::Save(slot))) = (run_of(&mut op), self.pending.last()) {
-            run.open = slot;
+        self.fuse_into_last_frame();
+        if let (Some(frame), Some(&Pending::Save(slot))) = (frame_of(&mut op), self.pending.last()) {
+            frame.open = slot;
             self.pending.pop();
         }
         self.flush();
@@ -51,7 +53,7 @@ impl Emitter {
 
     /// The place of the next operation, as a target for jumps.
     pub fn label(&mut self) -> Pc {
-        self.fuse_into_last_run();
+        self.fuse_into_last_frame();
         self.flush();
         self.fusable = false;
         self.ops.len() as Pc
@@ -61,17 +63,17 @@ impl Emitter {
         self.ops[index] = op;
     }
 
-    fn fuse_into_last_run(&mut self) {
-        let Some(run) = self.ops.last_mut().and_then(run_of).filter(|_| self.fusable) else { return };
+    fn fuse_into_last_frame(&mut self) {
+        let Some(frame) = self.ops.last_mut().and_then(frame_of).filter(|_| self.fusable) else { return };
         self.fusable = false;
         let mut used = 0;
         if let Some(&Pending::Save(slot)) = self.pending.first() {
-            (run.close, used) = (slot, 1);
+            (frame.close, used) = (slot, 1);
         }
         while let Some(Pending::Byte(ranges)) = self.pending.get(used)
-            && let Some(byte) = ranges.as_single().filter(|_| run.then.len < Literal::CAPACITY)
+            && let Some(byte) = ranges.as_literal().filter(|_| frame.then.len < Literal::CAPACITY)
         {
-            run.then.push(byte);
+            frame.then.push(byte);
             used += 1;
         }
         self.pending.drain(..used);
@@ -81,7 +83,7 @@ impl Emitter {
         let (mut bytes, mut saves) = (Vec::new(), Vec::new());
         for pending in std::mem::take(&mut self.pending) {
             match pending {
-                Pending::Save(slot) => saves.push((slot, bytes.len() as u32)),
+                Pending::Save(slot) => saves.push((slot, bytes.len() as u8)),
                 Pending::Byte(ranges) => {
                     if bytes.len() == Stencil::CAPACITY {
                         self.fixed(&std::mem::take(&mut bytes), std::mem::take(&mut saves));
@@ -93,14 +95,12 @@ impl Emitter {
         self.fixed(&bytes, saves);
     }
 
-    fn fixed(&mut self, bytes: &[ByteRanges], saves: Vec<(Slot, u32)>) {
-        let plain: Option<Vec<u8>> = bytes.iter().map(|ranges| ranges.as_single()).collect();
+    fn fixed(&mut self, bytes: &[ByteRanges], saves: Vec<(u8, u8)>) {
+        let plain: Option<Vec<u8>> = bytes.iter().map(|ranges| ranges.as_literal()).collect();
         match plain {
-            _ if bytes.is_empty() => self.ops.extend(saves.iter().map(|save| Op::Save(save.0))),
+            _ if bytes.is_empty() => self.ops.extend(saves.iter().map(|save| Op::Save(save.0.into()))),
             Some(plain) if saves.is_empty() && plain.len() <= Literal::CAPACITY => {
-                let mut literal = Literal::default();
-                plain.into_iter().for_each(|byte| literal.push(byte));
-                self.ops.push(Op::Literal(literal));
+                self.ops.push(Op::Literal(Literal::of(&plain)));
             }
             _ => self.ops.push(Op::Fixed(Fixed { stencil: Stencil::new(bytes), saves })),
         }
@@ -120,7 +120,7 @@ impl Emitter {
                 resume[lane] = branch.filter(|_| other != FAIL).map_or(code, |branch| branch as Pc);
             }
             if let Some(branch) = branch {
-                self.ops[branch] = Op::Branch(Box::new(table));
+                self.ops[branch] = Op::Branch(Branch::new(table));
             }
         }
         opens_choice
@@ -144,22 +144,33 @@ impl Emitter {
             }
         }
         self.ops.retain(|op| !matches!(op, Op::Nothing));
-        for op in &mut self.ops {
+        for (op, next) in self.ops.iter_mut().zip(1..=Pc::MAX) {
             let retarget = |pc: &mut Pc| *pc = target[usize::from(*pc)];
             match op {
-                Op::Branch(table) => table.iter_mut().flatten().for_each(retarget),
+                Op::Branch(branch) => {
+                    branch.table.iter_mut().flatten().for_each(retarget);
+                    branch.sort_ways(next);
+                }
                 Op::Jump(pc) | Op::Fork(pc) | Op::Table { after: pc, .. } => retarget(pc),
                 _ => {}
             }
         }
-        Some(self.ops)
+        let specialized = self.ops.into_iter().map(|op| match op {
+            Op::Run(run) => match run.frame.then.as_byte().filter(|_| run.extent.is_plain) {
+                Some(delimiter) => Op::Field(run, delimiter),
+                None => Op::Run(run),
+            },
+            other => other,
+        });
+        Some(specialized.collect())
     }
 }
 
-fn run_of(op: &mut Op) -> Option<&mut Run> {
+fn frame_of(op: &mut Op) -> Option<&mut Frame> {
     match op {
-        Op::Run(run) => Some(run),
-        Op::Greedy(flexible) | Op::Lazy(flexible) => Some(&mut flexible.run),
+        Op::Run(run) => Some(&mut run.frame),
+        Op::Words(words) => Some(&mut words.frame),
+        Op::Greedy(flexible) | Op::Lazy(flexible) => Some(&mut flexible.run.frame),
         _ => None,
     }
 }

@@ -1,7 +1,7 @@
 //! What can come first, by which the compiler drops choices that the next byte settles.
 
 use rexact_charset::CharSet;
-use rexact_syntax::ast::Side;
+use rexact_syntax::ast::{Edge, Side};
 
 use super::vector::ByteSet;
 use crate::hir::Hir;
@@ -56,6 +56,42 @@ impl First {
             0..128 => self.ascii >> lane & 1 != 0,
             128 => self.non_ascii,
             _ => self.end,
+        }
+    }
+
+    /// Whether all of this is in `set`, or else none of it; `None` if that is not known.
+    fn lies_in(self, set: &CharSet) -> Option<bool> {
+        let outside = First { end: true, ..First::of_set(&set.complement()) };
+        [(outside, true), (First::of_set(set), false)]
+            .into_iter()
+            .find(|(other, _)| !self.meets(*other))
+            .map(|found| found.1)
+    }
+
+    /// Whether `edge` is sure to hold between `behind` and `ahead`.
+    pub fn ensure(edge: &Edge, behind: First, ahead: First) -> bool {
+        let (before, after) = (behind.lies_in(&edge.set), ahead.lies_in(&edge.set));
+        Some(!edge.negated)
+            == match edge.side {
+                Side::Before => before,
+                Side::After => after,
+                Side::Boundary => before.zip(after).map(|(before, after)| before != after),
+                Side::LineStart => None,
+            }
+    }
+
+    /// What can come last in `hir`, if `self` can come before it.
+    pub fn after(self, hir: &Hir) -> First {
+        match hir {
+            Hir::Class(set, _) => First::of_set(set),
+            Hir::Concat(items) => items.iter().fold(self, First::after),
+            Hir::Alternation(branches) => {
+                branches.iter().fold(First::NOTHING, |all, b| all.union(self.after(b)))
+            }
+            Hir::Repeat(repeat) if repeat.count.min == 0 => self.after(&repeat.body).union(self),
+            Hir::Repeat(repeat) => self.after(&repeat.body),
+            Hir::Atomic(body) => self.after(body),
+            Hir::Save(_) | Hir::Edge(_) | Hir::Look(..) => self,
         }
     }
 

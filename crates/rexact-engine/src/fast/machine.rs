@@ -1,13 +1,14 @@
 //! The interpreter of the fast path.
+//!
+//! It is compiled in two modes. In a hurry it follows only the preferred way and records no choice,
+//! which is all that most lines need, and leaves nearly nothing but the text in the registers. If that
+//! fails after passing a choice, the attempt is made again with backtracking.
 
-use rexact_charset::CharSet;
-
-use super::op::{Code, ENTRY, Extent, FAIL, Flexible, Op, Run, lane};
-use super::table::{Ends, TableCache};
-use super::vector::{Kernel, Task};
-use super::{Fast, Outcome};
+use super::Outcome;
+use super::op::{Code, ENTRY, FAIL, NEAR_SLOTS, Op, Way, lane};
+use super::table::TableCache;
+use super::vector::{Scanner, Task};
 use crate::hir::Slot;
-use crate::matcher::UNSET;
 
 /// The fuel that it costs to go back to a choice.
 pub const RETRY: isize = 16;
@@ -33,135 +34,21 @@ pub struct Machine {
     /// Each slot that was overwritten, and its old value.
     saves: Vec<(Slot, usize)>,
     tables: Vec<TableCache>,
+    pub fuel: isize,
 }
 
-pub struct Search<'a> {
-    pub fast: &'a Fast,
+/// One try to match at `start`. In a hurry, giving up means only that backtracking is needed.
+pub struct Attempt<'a, const BACKTRACKS: bool> {
+    pub code: &'a Code,
     pub machine: &'a mut Machine,
     pub slots: &'a mut [usize],
     pub text: &'a str,
-    pub from: usize,
-    pub fuel: &'a mut isize,
-}
-
-impl Task for Search<'_> {
-    type Output = Outcome;
-
-    #[inline(always)]
-    fn run(self, kernel: impl Kernel) -> Outcome {
-        let Search { fast, machine, slots, text, from, fuel } = self;
-        fast.code.optional_slots.iter().for_each(|&slot| slots[slot as usize] = UNSET);
-        machine.choices.clear();
-        machine.saves.clear();
-        let (mut start, mut landmark) = (from, from);
-        loop {
-            slots[0] = start;
-            match machine.attempt(kernel, &fast.code, slots, text, start, fuel) {
-                Outcome::NoMatch if !fast.starts.anchored => {}
-                outcome => return outcome,
-            }
-            match fast.starts.after(kernel, text, start, &mut landmark) {
-                Some(next) => start = next,
-                None => return Outcome::NoMatch,
-            }
-        }
-    }
-}
-
-/// Where a run has its minimum, if it does, and where it ends.
-#[inline(always)]
-fn measure(kernel: impl Kernel, extent: &Extent, text: &str, at: usize) -> (usize, usize) {
-    let bytes = text.as_bytes();
-    let limit = bytes.len().min(at + extent.max);
-    let end = kernel.find(&extent.stop, bytes, at, limit);
-    match &extent.decoded {
-        Some(set) if end < limit && !bytes[end].is_ascii() => measure_decoded(set, extent, text, at, end),
-        _ => (at + extent.min, end),
-    }
-}
-
-#[inline(never)]
-fn measure_decoded(
-    set: &CharSet,
-    extent: &Extent,
-    text: &str,
-    at: usize,
-    ascii_end: usize,
-) -> (usize, usize) {
-    let (mut count, mut end) = (ascii_end - at, ascii_end);
-    let mut floor = if count >= extent.min { at + extent.min } else { usize::MAX };
-    for c in text[end..].chars().take(extent.max - count) {
-        if if c.is_ascii() { extent.stop.contains(c as u8) } else { !set.contains(c) } {
-            break;
-        }
-        (count, end) = (count + 1, end + c.len_utf8());
-        if count == extent.min {
-            floor = end;
-        }
-    }
-    (floor, end)
-}
-
-impl Flexible {
-    #[inline(always)]
-    fn can_end(&self, text: &str, at: usize) -> bool {
-        let follows = text.as_bytes().get(at).map_or(self.follow_end, |&byte| self.follow.contains(byte));
-        follows && self.run.then.is_at(text.as_bytes(), at) && text.is_char_boundary(at)
-    }
-
-    /// The last place in `floor..=at` where the run can end.
-    #[inline(always)]
-    fn last_end(&self, kernel: impl Kernel, text: &str, floor: usize, mut at: usize) -> Option<usize> {
-        while !self.can_end(text, at) {
-            at = kernel.find_last(&self.follow, text.as_bytes(), floor, at)?;
-        }
-        Some(at)
-    }
-
-    /// The first place in `at..=limit` where the run can end, or else how far it looked. If the run
-    /// cannot go past that place, `limit` comes down to it.
-    #[inline(always)]
-    fn first_end(
-        &self,
-        kernel: impl Kernel,
-        text: &str,
-        mut at: usize,
-        limit: &mut usize,
-    ) -> Result<usize, usize> {
-        let bytes = text.as_bytes();
-        loop {
-            at = kernel.find(self.stop_or_follow.as_ref().unwrap_or(&self.follow), bytes, at, *limit);
-            if self.stop_or_follow.is_some()
-                && bytes.get(at).is_some_and(|&byte| self.run.extent.stop.contains(byte))
-            {
-                *limit = at;
-            }
-            if self.can_end(text, at) {
-                return Ok(at);
-            }
-            if at == *limit {
-                return Err(at);
-            }
-            at += 1;
-        }
-    }
-}
-
-impl Run {
-    /// Saves the run's end, and returns the position after the text that follows it.
-    #[inline(always)]
-    fn close_at(&self, end: usize, slots: &mut [usize]) -> usize {
-        slots[self.close as usize] = end;
-        end + self.then.len
-    }
+    pub start: usize,
 }
 
 impl Machine {
-    /// Returns false if there is no room for the choice.
-    #[inline(always)]
-    fn open(&mut self, pc: usize, at: usize, bound: usize) -> bool {
-        self.choices.push(Choice { pc: pc as u32, saves: self.saves.len() as u32, at, bound });
-        self.choices.len() < DEEPEST
+    pub fn new(code: &Code) -> Machine {
+        Machine { tables: code.tables.iter().map(|_| TableCache::default()).collect(), ..Machine::default() }
     }
 
     #[inline(always)]
@@ -172,60 +59,83 @@ impl Machine {
             slots[slot as usize] = old;
         }
     }
+}
 
-    /// Tries to match at `start`. When an operation fails, `at` is as far as it read.
+impl<'a, const BACKTRACKS: bool> Task<'a> for Attempt<'a, BACKTRACKS> {
+    type Output = Outcome;
+
     #[inline(always)]
-    fn attempt(
-        &mut self,
-        kernel: impl Kernel,
-        code: &Code,
-        slots: &mut [usize],
-        text: &str,
-        start: usize,
-        fuel: &mut isize,
-    ) -> Outcome {
-        let (ops, bytes) = (&code.ops[..], text.as_bytes());
-        let (mut pc, mut at) = (usize::from(ENTRY), start);
+    fn start(&self) -> (&'a [u8], usize) {
+        (self.text.as_bytes(), self.start)
+    }
 
-        macro_rules! open {
-            ($pc:expr, $at:expr, $bound:expr) => {
-                if !self.open($pc, $at, $bound) {
-                    return Outcome::GaveUp;
-                }
+    /// When an operation fails, `at` is as far as it read.
+    #[inline(always)]
+    fn run(self, mut scanner: impl Scanner) -> Outcome {
+        let Attempt { code, machine, slots, text, start } = self;
+        let (scanner, bytes) = (&mut scanner, text.as_bytes());
+        // This one test spares those of all the slots that frames name.
+        if slots.len() < NEAR_SLOTS {
+            return Outcome::GaveUp;
+        }
+        if BACKTRACKS {
+            machine.choices.clear();
+            machine.saves.clear();
+        }
+        slots[0] = start;
+        let all = if BACKTRACKS { &code.thorough[..] } else { &code.hurried };
+        let (mut ops, mut at) = (all[usize::from(ENTRY)..].iter(), start);
+        // In a hurry: nothing has been passed that backtracking would undo.
+        let mut is_final = true;
+
+        macro_rules! jump {
+            ($pc:expr) => {
+                ops = all[usize::from($pc)..].iter()
             };
         }
         macro_rules! spend {
             ($amount:expr) => {
-                *fuel -= $amount as isize;
-                if *fuel < 0 {
+                machine.fuel -= $amount as isize;
+                if machine.fuel < 0 {
                     return Outcome::GaveUp;
                 }
             };
         }
+        macro_rules! open {
+            ($at:expr, $bound:expr) => {
+                open!(all.len() - ops.len() - 1, $at, $bound)
+            };
+            ($pc:expr, $at:expr, $bound:expr) => {{
+                is_final = false;
+                if BACKTRACKS {
+                    let saves = machine.saves.len() as u32;
+                    machine.choices.push(Choice { pc: $pc as u32, saves, at: $at, bound: $bound });
+                    if machine.choices.len() >= DEEPEST {
+                        return Outcome::GaveUp;
+                    }
+                }
+            }};
+        }
         // Each takes the next candidate of a run and goes on, or falls through.
         macro_rules! give_back {
             ($flexible:expr, $floor:expr, $run:lifetime) => {
-                let found = $flexible.last_end(kernel, text, $floor, at);
+                let found = $flexible.last_end(scanner, text, $floor, at);
                 spend!(at - found.unwrap_or($floor));
                 if let Some(end) = found {
                     if end > $floor {
-                        open!(pc, end - 1, $floor);
+                        open!(end - 1, $floor);
                     }
-                    (pc, at) = (pc + 1, $flexible.run.close_at(end, slots));
+                    at = $flexible.run.frame.close_at(end, slots);
                     continue $run;
                 }
             };
         }
         macro_rules! grow {
             ($flexible:expr, $limit:expr, $run:lifetime) => {
-                let mut limit = $limit;
-                match $flexible.first_end(kernel, text, at, &mut limit) {
+                match $flexible.first_end(scanner, text, at, $limit) {
                     Ok(end) => {
-                        if end < limit {
-                            open!(pc, end + 1, limit);
-                        }
-                        spend!(end - at);
-                        (pc, at) = (pc + 1, $flexible.run.close_at(end, slots));
+                        open!(end, $limit);
+                        at = $flexible.run.frame.close_at(end, slots);
                         continue $run;
                     }
                     Err(reached) => at = reached,
@@ -233,48 +143,77 @@ impl Machine {
             };
         }
 
-        'run: loop {
-            match &ops[pc] {
+        'run: while let Some(op) = ops.next() {
+            match op {
+                Op::Field(first, delimiter) => {
+                    // Fields come in rows, and this loop spares them the dispatch.
+                    let (mut run, mut delimiter) = (first, delimiter);
+                    loop {
+                        slots[usize::from(run.frame.open)] = at;
+                        let floor = at + run.extent.min;
+                        at = scanner.find_beyond(&run.extent.stop, at, bytes.len());
+                        if at < floor || bytes.get(at) != Some(delimiter) {
+                            break;
+                        }
+                        slots[usize::from(run.frame.close)] = at;
+                        at += 1;
+                        let [Op::Field(next, its_delimiter), rest @ ..] = ops.as_slice() else {
+                            continue 'run;
+                        };
+                        (run, delimiter, ops) = (next, its_delimiter, rest.iter());
+                    }
+                }
+                Op::Run(run) => {
+                    slots[usize::from(run.frame.open)] = at;
+                    let floor;
+                    (floor, at) = run.extent.measure(scanner, text, at);
+                    if at >= floor && (run.frame.then.len == 0 || run.frame.then.is_at(bytes, at)) {
+                        at = run.frame.close_at(at, slots);
+                        // Most patterns end with the rest of the line.
+                        if let (Some(Op::Match { .. }), true) = (ops.as_slice().first(), at == bytes.len()) {
+                            slots[1] = at;
+                            return Outcome::Match;
+                        }
+                        continue;
+                    }
+                }
                 Op::Literal(literal) => {
                     if literal.is_at(bytes, at) {
-                        (pc, at) = (pc + 1, at + literal.len);
+                        at += literal.len;
                         continue;
                     }
                 }
                 Op::Fixed(fixed) => {
-                    if kernel.fits(&fixed.stencil, bytes, at) {
+                    if scanner.fits(&fixed.stencil, at) {
                         fixed
                             .saves
                             .iter()
-                            .for_each(|&(slot, offset)| slots[slot as usize] = at + offset as usize);
-                        (pc, at) = (pc + 1, at + fixed.stencil.len());
+                            .for_each(|&(slot, offset)| slots[usize::from(slot)] = at + usize::from(offset));
+                        at += fixed.stencil.len();
                         continue;
                     }
                 }
-                Op::Run(run) => {
-                    slots[run.open as usize] = at;
-                    let floor;
-                    (floor, at) = measure(kernel, &run.extent, text, at);
-                    if at >= floor && run.then.is_at(bytes, at) {
-                        (pc, at) = (pc + 1, run.close_at(at, slots));
+                Op::Words(words) => {
+                    if let Some(end) = words.end(bytes, at).filter(|&end| words.frame.then.is_at(bytes, end))
+                    {
+                        slots[usize::from(words.frame.open)] = at;
+                        at = words.frame.close_at(end, slots);
                         continue;
                     }
                 }
                 Op::Greedy(flexible) => {
-                    slots[flexible.run.open as usize] = at;
+                    slots[usize::from(flexible.run.frame.open)] = at;
                     let floor;
-                    (floor, at) = measure(kernel, &flexible.run.extent, text, at);
+                    (floor, at) = flexible.run.extent.measure(scanner, text, at);
                     if at >= floor {
                         give_back!(flexible, floor, 'run);
                     }
                 }
                 Op::Lazy(flexible) => {
-                    slots[flexible.run.open as usize] = at;
-                    let (floor, limit) = match flexible.stop_or_follow {
-                        Some(_) => (at, bytes.len()),
-                        None => measure(kernel, &flexible.run.extent, text, at),
-                    };
+                    slots[usize::from(flexible.run.frame.open)] = at;
+                    let (mut floor, mut limit) = (at, bytes.len());
                     if flexible.stop_or_follow.is_none() {
+                        (floor, limit) = flexible.run.extent.measure(scanner, text, at);
                         spend!(limit - at);
                     }
                     if floor <= limit {
@@ -282,79 +221,100 @@ impl Machine {
                         grow!(flexible, limit, 'run);
                     }
                 }
-                Op::Branch(table) => {
-                    let [way, other] = table[lane(bytes, at)];
+                Op::Branch(branch) => {
+                    let lane = lane(bytes, at);
+                    let [way, other] = branch.table[lane];
                     if other != FAIL {
-                        open!(other.into(), at, PLAIN);
+                        open!(other, at, PLAIN);
                     }
-                    pc = way.into();
+                    if branch.kinds[lane] == Way::Next {
+                        continue;
+                    } else if branch.kinds[lane] == Way::Usual {
+                        jump!(branch.usual);
+                        continue;
+                    }
+                    std::hint::cold_path();
+                    jump!(way);
                     continue;
                 }
                 Op::Jump(target) => {
-                    pc = (*target).into();
+                    jump!(*target);
                     continue;
                 }
                 Op::Table { table, after } => {
-                    if self.tables.is_empty() {
-                        self.tables.resize_with(code.tables.len(), TableCache::default);
-                    }
-                    match code.tables[*table as usize].ends(&mut self.tables[*table as usize], bytes, at) {
-                        Ends::None(reached) => at = reached,
-                        Ends::One(end, reached) => {
-                            spend!(reached - end);
-                            (pc, at) = ((*after).into(), end);
+                    let (cache, table) =
+                        (&mut machine.tables[*table as usize], &code.tables[*table as usize]);
+                    let ends = table.ends(cache, bytes, at);
+                    match ends
+                        .best
+                        .filter(|_| ends.is_complete && (ends.count == 1 || !BACKTRACKS && table.knows_order))
+                    {
+                        None if ends.is_complete && ends.count == 0 => at = ends.reached,
+                        None => {
+                            spend!(ends.reached - at);
                             continue;
                         }
-                        Ends::Unsure(reached) => {
-                            spend!(reached - at);
-                            pc += 1;
+                        Some(end) => {
+                            spend!(ends.reached - end);
+                            is_final &= ends.count == 1;
+                            at = end;
+                            jump!(*after);
                             continue;
                         }
                     }
                 }
                 Op::Save(slot) => {
-                    (slots[*slot as usize], pc) = (at, pc + 1);
+                    slots[*slot as usize] = at;
                     continue;
                 }
                 Op::TrySave(slot) => {
                     let old = std::mem::replace(&mut slots[*slot as usize], at);
-                    self.saves.push((*slot, old));
-                    if self.saves.len() >= DEEPEST {
-                        return Outcome::GaveUp;
+                    if BACKTRACKS {
+                        machine.saves.push((*slot, old));
+                        if machine.saves.len() >= DEEPEST {
+                            return Outcome::GaveUp;
+                        }
                     }
-                    pc += 1;
                     continue;
+                }
+                Op::Return(slot) => {
+                    at = slots[*slot as usize];
+                    continue;
+                }
+                Op::Arrive(slot) => {
+                    if at == slots[*slot as usize] {
+                        continue;
+                    }
                 }
                 Op::Edge(test) => {
                     if test.holds(text, at) {
-                        pc += 1;
                         continue;
                     }
                 }
                 Op::Mark(slot) => {
-                    (slots[*slot as usize], slots[*slot as usize + 1], pc) = (self.choices.len(), at, pc + 1);
+                    (slots[*slot as usize], slots[*slot as usize + 1]) = (machine.choices.len(), at);
                     continue;
                 }
                 Op::Cut(slot) => {
-                    self.choices.truncate(slots[*slot as usize]);
-                    pc += 1;
+                    if BACKTRACKS {
+                        machine.choices.truncate(slots[*slot as usize]);
+                    }
                     continue;
                 }
                 Op::Rewind(slot) => {
-                    self.choices.truncate(slots[*slot as usize]);
+                    machine.choices.truncate(slots[*slot as usize]);
                     spend!(at.abs_diff(slots[*slot as usize + 1]));
-                    (pc, at) = (pc + 1, slots[*slot as usize + 1]);
+                    at = slots[*slot as usize + 1];
                     continue;
                 }
                 Op::Fork(other) => {
-                    open!((*other).into(), at, PLAIN);
-                    pc += 1;
+                    open!(*other, at, PLAIN);
                     continue;
                 }
                 Op::Back(count) => {
                     spend!((*count).min(at));
-                    if let Some((earlier, _)) = text[..at].char_indices().nth_back(count - 1) {
-                        (pc, at) = (pc + 1, earlier);
+                    if let Some(earlier) = step_back(text, at, *count) {
+                        at = earlier;
                         continue;
                     }
                 }
@@ -367,26 +327,37 @@ impl Machine {
                 Op::Fail => {}
                 Op::GiveUp | Op::Nothing => return Outcome::GaveUp,
             }
-            loop {
-                let Some(choice) = self.choices.pop() else {
-                    self.undo_saves(0, slots);
-                    spend!(RETRY + at.abs_diff(start) as isize);
-                    return Outcome::NoMatch;
-                };
-                self.undo_saves(choice.saves as usize, slots);
+            while BACKTRACKS && let Some(choice) = machine.choices.pop() {
+                machine.undo_saves(choice.saves as usize, slots);
                 spend!(RETRY + at.abs_diff(choice.at) as isize);
-                (pc, at) = (choice.pc as usize, choice.at);
-                match &ops[pc] {
-                    _ if choice.bound == PLAIN => continue 'run,
-                    Op::Greedy(flexible) => {
+                at = choice.at;
+                jump!(choice.pc as usize);
+                if choice.bound == PLAIN {
+                    continue 'run;
+                }
+                match ops.next() {
+                    Some(Op::Greedy(flexible)) => {
                         give_back!(flexible, choice.bound, 'run);
                     }
-                    Op::Lazy(flexible) => {
+                    Some(Op::Lazy(flexible)) if flexible.can_grow(text, at, choice.bound) => {
+                        at += 1;
                         grow!(flexible, choice.bound, 'run);
                     }
-                    _ => return Outcome::GaveUp,
+                    _ => {}
                 }
             }
+            if BACKTRACKS {
+                machine.undo_saves(0, slots);
+            }
+            spend!(RETRY + at.abs_diff(start) as isize);
+            return if BACKTRACKS || is_final { Outcome::NoMatch } else { Outcome::GaveUp };
         }
+        Outcome::GaveUp
     }
+}
+
+#[cold]
+#[inline(never)]
+fn step_back(text: &str, at: usize, characters: usize) -> Option<usize> {
+    text[..at].char_indices().nth_back(characters - 1).map(|(earlier, _)| earlier)
 }

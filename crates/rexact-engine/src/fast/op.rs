@@ -14,6 +14,9 @@ pub type Pc = u16;
 pub const FAIL: Pc = 0;
 pub const ENTRY: Pc = 1;
 
+/// Slots below this are named by one byte, and can be fused into other operations.
+pub const NEAR_SLOTS: usize = 256;
+
 /// Each ASCII byte, any other byte, and the end of the text.
 pub const LANES: usize = 130;
 
@@ -24,7 +27,9 @@ pub fn lane(text: &[u8], at: usize) -> usize {
 
 #[derive(Debug)]
 pub struct Code {
-    pub ops: Vec<Op>,
+    /// For the attempt in a hurry, and for the one that backtracks.
+    pub hurried: Vec<Op>,
+    pub thorough: Vec<Op>,
     pub tables: Vec<Table>,
     /// The slots that a match may leave unset.
     pub optional_slots: Vec<Slot>,
@@ -38,14 +43,17 @@ pub enum Op {
     Fixed(Fixed),
     /// A run that gives nothing back, and the text after it.
     Run(Run),
+    /// The commonest run: it has no maximum, needs no decoding, and is followed by this one byte.
+    Field(Run, u8),
+    /// One of some words, none of which starts another.
+    Words(Words),
     /// A run that gives back up to each place where the rest could start.
     Greedy(Flexible),
     /// A run that grows up to each place where the rest could start.
     Lazy(Flexible),
-    /// For each lane: where to go, and where to come back to if that fails.
-    Branch(Box<[[Pc; 2]; LANES]>),
+    Branch(Branch),
     Jump(Pc),
-    /// If a piece can end in only one place, goes there and to `after`. Otherwise runs the piece, which follows.
+    /// Goes to a piece's end and to `after`, if the table can tell where that is. Otherwise goes on.
     Table {
         table: u32,
         after: Pc,
@@ -54,6 +62,10 @@ pub enum Op {
     Save(Slot),
     /// A save that is taken back on failure.
     TrySave(Slot),
+    /// Goes back to the position in this slot.
+    Return(Slot),
+    /// Fails anywhere but at the position in this slot.
+    Arrive(Slot),
     Edge(EdgeTest),
     /// Notes the number of open choices in this slot, and the position in the next.
     Mark(Slot),
@@ -74,7 +86,48 @@ pub enum Op {
     Nothing,
 }
 
-/// Up to eight bytes, compared at once.
+#[derive(Debug)]
+pub struct Branch {
+    /// For each lane: where to go, and where to come back to if that fails.
+    pub table: Box<[[Pc; 2]; LANES]>,
+    /// The same ways again, sorted into kinds. The processor guesses a kind and goes on, where it would
+    /// have to wait for a place that it loads.
+    pub kinds: [Way; LANES],
+    pub usual: Pc,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Way {
+    Next,
+    Usual,
+    Other,
+}
+
+impl Branch {
+    pub fn new(table: [[Pc; 2]; LANES]) -> Branch {
+        Branch { table: Box::new(table), kinds: [Way::Other; LANES], usual: FAIL }
+    }
+
+    /// `next` is the place of the operation after this one.
+    pub fn sort_ways(&mut self, next: Pc) {
+        let mut far: Vec<Pc> =
+            self.table.iter().map(|ways| ways[0]).filter(|&way| way != next && way != FAIL).collect();
+        far.sort_unstable();
+        self.usual = far.chunk_by(Pc::eq).max_by_key(|same| same.len()).map_or(FAIL, |same| same[0]);
+        let kind = |way| {
+            if way == next {
+                Way::Next
+            } else if way == self.usual {
+                Way::Usual
+            } else {
+                Way::Other
+            }
+        };
+        self.kinds = self.table.map(|[way, _]| kind(way));
+    }
+}
+
+/// Up to eight bytes, compared at once. None is zero, which stands for what lies beyond the text.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Literal {
     bytes: u64,
@@ -85,6 +138,16 @@ pub struct Literal {
 impl Literal {
     pub const CAPACITY: usize = 8;
 
+    pub fn as_byte(&self) -> Option<u8> {
+        (self.len == 1).then_some(self.bytes as u8)
+    }
+
+    pub fn of(bytes: &[u8]) -> Literal {
+        let mut literal = Literal::default();
+        bytes.iter().for_each(|&byte| literal.push(byte));
+        literal
+    }
+
     pub fn push(&mut self, byte: u8) {
         self.bytes |= u64::from(byte) << (8 * self.len);
         self.mask |= 0xFF << (8 * self.len);
@@ -93,15 +156,25 @@ impl Literal {
 
     #[inline(always)]
     pub fn is_at(&self, text: &[u8], at: usize) -> bool {
-        match text.get(at..at + Literal::CAPACITY).and_then(|window| window.first_chunk()) {
-            Some(window) => u64::from_le_bytes(*window) & self.mask == self.bytes,
-            None => {
-                let rest = text.get(at..).unwrap_or(&[]).iter().rev();
-                at + self.len <= text.len()
-                    && rest.fold(0, |word, &b| word << 8 | u64::from(b)) & self.mask == self.bytes
-            }
-        }
+        word_at(text, at) & self.mask == self.bytes
     }
+}
+
+/// The eight bytes from `at`, which is within the text or its end.
+#[inline(always)]
+fn word_at(text: &[u8], at: usize) -> u64 {
+    let rest = &text[at..];
+    match (rest.first_chunk(), text.last_chunk()) {
+        (Some(word), _) => u64::from_le_bytes(*word),
+        (_, Some(last)) => u64::from_le_bytes(*last) >> 8 >> (56 - 8 * rest.len()),
+        _ => short_word(rest),
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn short_word(bytes: &[u8]) -> u64 {
+    bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
 }
 
 /// Positions of one byte each, with the saves among them.
@@ -109,7 +182,7 @@ impl Literal {
 pub struct Fixed {
     pub stencil: Stencil,
     /// A slot, and its offset from the start.
-    pub saves: Vec<(Slot, u32)>,
+    pub saves: Vec<(u8, u8)>,
 }
 
 /// A class and a count.
@@ -121,6 +194,8 @@ pub struct Extent {
     pub max: usize,
     /// The class, where bytes beyond ASCII must be decoded to be tested or counted.
     pub decoded: Option<CharSet>,
+    /// There is no maximum, and nothing to decode.
+    pub is_plain: bool,
 }
 
 impl Extent {
@@ -133,17 +208,99 @@ impl Extent {
             min: min as usize,
             max: max.map_or(Extent::UNBOUNDED, |max| max as usize),
             decoded: (!passes_non_ascii && !set.is_ascii()).then(|| set.clone()),
+            is_plain: max.is_none() && (passes_non_ascii || set.is_ascii()),
         }
     }
 }
 
-/// An unused `open` or `close` names a spare slot.
+/// The saves around a run or a word, and the text after it. An unused save names slot 1, which
+/// the end of the match overwrites.
+#[derive(Clone, Copy, Debug)]
+pub struct Frame {
+    pub open: u8,
+    pub close: u8,
+    pub then: Literal,
+}
+
+impl Frame {
+    pub const BARE: Frame = Frame { open: 1, close: 1, then: Literal { bytes: 0, mask: 0, len: 0 } };
+
+    /// Saves the end, and returns the position after the text that follows it.
+    #[inline(always)]
+    pub fn close_at(&self, end: usize, slots: &mut [usize]) -> usize {
+        slots[usize::from(self.close)] = end;
+        end + self.then.len
+    }
+}
+
 #[derive(Debug)]
 pub struct Run {
     pub extent: Extent,
-    pub open: Slot,
-    pub close: Slot,
-    pub then: Literal,
+    pub frame: Frame,
+}
+
+impl Run {
+    pub fn new(set: &CharSet, min: u32, max: Option<u32>) -> Run {
+        Run { extent: Extent::new(set, min, max), frame: Frame::BARE }
+    }
+}
+
+#[derive(Debug)]
+pub struct Words {
+    /// Each word in two parts, at the place that its hash gives.
+    table: Box<[[Literal; 2]]>,
+    hash: Hash,
+    pub frame: Frame,
+}
+
+/// Sends the first bytes of each word to a place of its own.
+#[derive(Clone, Copy, Debug)]
+struct Hash {
+    /// Its low bits are zero, which leaves out the bytes beyond the shortest word.
+    factor: u64,
+    shift: u32,
+}
+
+impl Hash {
+    #[inline(always)]
+    fn of(self, word: u64) -> usize {
+        (word.wrapping_mul(self.factor) >> self.shift) as usize
+    }
+}
+
+impl Words {
+    /// `None` unless the words are short, and their first few bytes tell them apart.
+    pub fn new(words: &[String]) -> Option<Words> {
+        let shortest =
+            words.iter().map(String::len).min().filter(|&shortest| shortest > 0)?.min(Literal::CAPACITY);
+        if words.len() > 32
+            || words.iter().any(|word| word.len() > 2 * Literal::CAPACITY || word.contains('\0'))
+        {
+            return None;
+        }
+        let halves = words.iter().map(|word| word.as_bytes().split_at(word.len().min(Literal::CAPACITY)));
+        let words: Vec<[Literal; 2]> = halves.map(|(head, tail)| [head, tail].map(Literal::of)).collect();
+        let size = (4 * words.len()).next_power_of_two();
+        let factors =
+            (1..200u64).map(|index| (index.wrapping_mul(0x9E37_79B9_7F4A_7C15) | 1) << (64 - 8 * shortest));
+        let hash = factors.map(|factor| Hash { factor, shift: 64 - size.ilog2() }).find(|hash| {
+            words.iter().fold(0u128, |taken, word| taken | 1 << hash.of(word[0].bytes)).count_ones() as usize
+                == words.len()
+        })?;
+        // An empty place holds a word whose hash leads elsewhere, and which therefore never matches there.
+        let mut table = vec![words[0]; size];
+        words.iter().for_each(|word| table[hash.of(word[0].bytes)] = *word);
+        Some(Words { table: table.into(), hash, frame: Frame::BARE })
+    }
+
+    /// The end of the word at `at`.
+    #[inline(always)]
+    pub fn end(&self, text: &[u8], at: usize) -> Option<usize> {
+        let word = word_at(text, at);
+        let [head, tail] = &self.table[self.hash.of(word)];
+        let is_there = word & head.mask == head.bytes && (tail.len == 0 || tail.is_at(text, at + head.len));
+        is_there.then_some(at + head.len + tail.len)
+    }
 }
 
 #[derive(Debug)]
@@ -185,6 +342,7 @@ impl EdgeTest {
         found != self.edge.negated
     }
 
+    #[cold]
     #[inline(never)]
     fn holds_decoded(&self, text: &str, at: usize) -> bool {
         self.edge.holds(text[..at].chars().next_back(), text[at..].chars().next())

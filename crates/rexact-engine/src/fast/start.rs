@@ -5,7 +5,7 @@ use memchr::memmem;
 
 use super::first::First;
 use super::op::Extent;
-use super::vector::{ByteSet, Kernel};
+use super::vector::{ByteSet, Scanner, Task};
 use crate::hir::{Hir, Lowered};
 use crate::literals::{Extractor, Words, strength};
 
@@ -62,14 +62,14 @@ impl Landmark {
 
     /// The first stretch at or after `from` in which a match can start.
     #[inline(always)]
-    fn stretch(&self, kernel: impl Kernel, text: &[u8], from: usize) -> Option<(usize, usize)> {
+    fn stretch(&self, scanner: &mut impl Scanner, text: &[u8], from: usize) -> Option<(usize, usize)> {
         let word = from
             + match &self.finder {
                 Finder::Word(finder) => finder.find(&text[from..])?,
                 Finder::Words(searcher) => searcher.find(&text[from..])?.start(),
             };
         let earliest = word.saturating_sub(self.most_bytes_before).max(from);
-        Some((kernel.find_last(&self.barrier, text, earliest, word).map_or(earliest, |at| at + 1), word))
+        Some((scanner.find_last(&self.barrier, earliest, word).map_or(earliest, |at| at + 1), word))
     }
 }
 
@@ -89,33 +89,48 @@ impl Starts {
         }
     }
 
-    /// The next start to try after one that failed. `landmark` remembers the last word found.
+    #[inline]
+    pub fn is_possible(&self, text: &str, at: usize) -> bool {
+        text.as_bytes().get(at).map_or(self.at_end, |&byte| self.first.contains(byte))
+    }
+}
+
+/// Finds the next start to try after one that failed.
+pub struct NextStart<'a> {
+    pub starts: &'a Starts,
+    pub text: &'a str,
+    pub failed: usize,
+    /// Where the last word was found.
+    pub landmark: &'a mut usize,
+}
+
+impl<'a> Task<'a> for NextStart<'a> {
+    type Output = Option<usize>;
+
     #[inline(always)]
-    pub fn after(
-        &self,
-        kernel: impl Kernel,
-        text: &str,
-        failed: usize,
-        landmark: &mut usize,
-    ) -> Option<usize> {
+    fn start(&self) -> (&'a [u8], usize) {
+        (self.text.as_bytes(), self.failed)
+    }
+
+    #[inline(always)]
+    fn run(self, mut scanner: impl Scanner) -> Option<usize> {
+        let (NextStart { starts, text, failed, landmark }, scanner) = (self, &mut scanner);
         let bytes = text.as_bytes();
-        let mut from = 1 + self
-            .opening_run
-            .as_ref()
-            .map_or(failed, |stop| kernel.find(stop, bytes, failed, bytes.len()));
+        let mut from =
+            1 + starts.opening_run.as_ref().map_or(failed, |stop| scanner.find(stop, failed, bytes.len()));
         while from <= bytes.len() {
             let mut limit = bytes.len();
-            if let Some(finder) = &self.landmark {
+            if let Some(finder) = &starts.landmark {
                 if from > *landmark {
-                    (from, *landmark) = finder.stretch(kernel, bytes, from)?;
+                    (from, *landmark) = finder.stretch(scanner, bytes, from)?;
                 }
                 limit = *landmark + 1;
             }
-            let at = kernel.find(&self.first, bytes, from, limit);
-            if at < limit && text.is_char_boundary(at) || at == bytes.len() && self.at_end {
+            let at = scanner.find(&starts.first, from, limit);
+            if at < limit && text.is_char_boundary(at) || at == bytes.len() && starts.at_end {
                 return Some(at);
             }
-            from = if at < limit || self.landmark.is_none() { at + 1 } else { at };
+            from = if at < limit || starts.landmark.is_none() { at + 1 } else { at };
         }
         None
     }

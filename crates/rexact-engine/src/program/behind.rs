@@ -95,7 +95,9 @@ impl Behind {
         let mut view = self.views[side as usize].clone();
         for (look, &start) in program.behinds.iter().enumerate() {
             threads[look].push(start);
-            (threads[look], view.looks[look]) = program.advance(&threads[look], &view, program.sample(class));
+            let (reached, end) = program.advance(&threads[look], &view, program.sample(class));
+            (threads[look], view.looks[look]) = (reached, end.is_some());
+            threads[look].sort_unstable();
         }
         let found = (self.view_id(view), self.state_id((next_side, threads)));
         self.bytes += 32;

@@ -6,6 +6,7 @@ mod unfold;
 
 use rexact_charset::{Alphabet, CharSet, ClassId};
 use rexact_syntax::ast::{Edge, Span};
+use rustc_hash::FxHashSet;
 
 pub use behind::{Behind, Sides, View, ViewId};
 pub use build::Builder;
@@ -175,26 +176,25 @@ impl Program {
         }
     }
 
-    /// Takes `after` from each of `from`, in no order, for a graph without look-ahead or atomic groups.
-    /// Returns the nodes reached, sorted, and whether the graph's end lay before `after`.
-    pub fn advance(&self, from: &[NodeId], view: &View, after: Option<char>) -> (Vec<NodeId>, bool) {
-        let mut seen = rustc_hash::FxHashSet::default();
-        let (mut pending, mut reached, mut ended) = (from.to_vec(), Vec::new(), false);
+    /// Takes `after` from each of `from` in turn, in a graph without look-ahead or atomic groups. Returns
+    /// the nodes reached, best first, and how many of them beat the way to the graph's end, if there is one.
+    pub fn advance(&self, from: &[NodeId], view: &View, after: Option<char>) -> (Vec<NodeId>, Option<usize>) {
+        let (mut seen, mut targets) = (FxHashSet::default(), FxHashSet::default());
+        let (mut pending, mut reached, mut end) =
+            (from.iter().rev().copied().collect::<Vec<_>>(), Vec::new(), None);
         while let Some(id) = pending.pop() {
             match self.nodes[id as usize] {
                 _ if !seen.insert(id) => {}
-                Node::Accept | Node::Found => ended = true,
+                Node::Accept | Node::Found => end = Some(reached.len()),
                 Node::Char { set, next } => {
-                    reached
-                        .extend(after.is_some_and(|c| self.sets[set as usize].contains(c)).then_some(next));
+                    let takes = after.is_some_and(|c| self.sets[set as usize].contains(c));
+                    reached.extend((takes && targets.insert(next)).then_some(next));
                 }
-                node if self.passes(node, view, after) => pending.extend(node.ways_on()),
+                node if self.passes(node, view, after) => pending.extend(node.ways_on().rev()),
                 _ => {}
             }
         }
-        reached.sort_unstable();
-        reached.dedup();
-        (reached, ended)
+        (reached, end)
     }
 
     /// For each node, those that lead to it by one of the `edges`.

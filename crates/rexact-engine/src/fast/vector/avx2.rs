@@ -1,15 +1,24 @@
-//! The kernels for x86-64 with AVX2. Every load goes through a reference to a whole array, so none
-//! can leave the text; near its end, the last 32 bytes are loaded and the mask is shifted.
+//! The kernels for AVX2. Every load goes through a reference to a whole array, so none can leave the
+//! text: near its end the two halves of the window overlap, and a very short text is copied.
 
 use std::arch::x86_64::*;
 
-use super::{ByteSet, Kernel, Portable, Stencil, Task};
+use super::windowed::{Wide, Windowed};
+use super::{ByteSet, Stencil, Task};
 
-const WIDTH: usize = 32;
+const HALF: usize = 32;
 
 /// Exists only on a processor that has the instructions used here.
 #[derive(Clone, Copy, Debug)]
 pub struct Avx2(());
+
+#[derive(Clone, Copy)]
+pub struct Halves {
+    /// For each half: its bytes, and for each byte the bit of its high nibble.
+    halves: [(__m256i, __m256i); 2],
+    /// How far after the first half the second starts.
+    gap: usize,
+}
 
 impl Avx2 {
     pub fn detect() -> Option<Avx2> {
@@ -18,86 +27,106 @@ impl Avx2 {
     }
 
     #[inline]
-    pub fn run<T: Task>(self, task: T) -> T::Output {
+    pub fn run<'t, T: Task<'t>>(self, task: T) -> T::Output {
         #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
-        fn with_features<T: Task>(kernel: Avx2, task: T) -> T::Output {
-            task.run(kernel)
+        fn with_features<'t, T: Task<'t>>(wide: Avx2, task: T) -> T::Output {
+            let (text, at) = task.start();
+            task.run(Windowed::new(wide, text, at))
         }
         // SAFETY: `self` proves that the features were detected.
         unsafe { with_features(self, task) }
     }
 
     #[inline(always)]
-    fn load(self, bytes: &[u8; WIDTH]) -> __m256i {
+    pub(super) fn vector(self, bytes: &[u8; HALF]) -> __m256i {
         // SAFETY: the reference covers the 32 bytes that are read, and `self` proves AVX2.
         unsafe { _mm256_loadu_si256(bytes.as_ptr().cast()) }
     }
 
-    /// One bit for each byte of `window` that is in `set`.
     #[inline(always)]
-    fn members(self, set: &ByteSet, window: &[u8; WIDTH]) -> u32 {
-        // SAFETY: `self` proves AVX2, and `nibbles` has the 16 bytes that are read.
-        let unlisted = unsafe {
-            let bytes = self.load(window);
-            let rows = _mm256_broadcastsi128_si256(_mm_loadu_si128(set.nibbles.as_ptr().cast()));
+    fn half(self, bytes: &[u8; HALF]) -> (__m256i, __m256i) {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let bytes = self.vector(bytes);
             let high = _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), _mm256_set1_epi8(15));
-            let bit = _mm256_shuffle_epi8(_mm256_set1_epi64x(0x8040_2010_0804_0201_u64 as i64), high);
-            let listed = _mm256_and_si256(_mm256_shuffle_epi8(rows, bytes), bit);
-            _mm256_movemask_epi8(_mm256_cmpeq_epi8(listed, _mm256_setzero_si256()))
-        };
-        unlisted as u32 ^ set.flip
+            (bytes, _mm256_shuffle_epi8(_mm256_set1_epi64x(ByteSet::NIBBLE_BITS), high))
+        }
+    }
+
+    /// Whether each of `bytes` lies in one of its two ranges.
+    #[inline(always)]
+    pub(super) fn fit(self, stencil: &Stencil, bytes: __m256i) -> bool {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let first = _mm256_sub_epi8(bytes, self.vector(&stencil.lows[0]));
+            let second = _mm256_sub_epi8(bytes, self.vector(&stencil.lows[1]));
+            let beyond_first = _mm256_subs_epu8(first, self.vector(&stencil.reaches[0]));
+            let beyond_second = _mm256_subs_epu8(second, self.vector(&stencil.reaches[1]));
+            let beyond_both = _mm256_min_epu8(beyond_first, beyond_second);
+            _mm256_testz_si256(beyond_both, beyond_both) != 0
+        }
     }
 }
 
 #[inline(always)]
-fn window(text: &[u8], at: usize) -> Option<&[u8; WIDTH]> {
-    text.get(at..at.wrapping_add(WIDTH))?.first_chunk()
+fn whole_half(text: &[u8], at: usize) -> Option<&[u8; HALF]> {
+    text.get(at..at.wrapping_add(HALF))?.first_chunk()
 }
 
-impl Kernel for Avx2 {
+/// Copies fewer than 32 bytes by two overlapping moves, since a call to `memcpy` would spill the window.
+#[inline(always)]
+fn padded(text: &[u8]) -> [u8; HALF] {
     #[inline(always)]
-    fn find(self, set: &ByteSet, text: &[u8], mut from: usize, limit: usize) -> usize {
-        while let Some(window) = window(text, from) {
-            let members = self.members(set, window);
-            if members != 0 {
-                return limit.min(from + members.trailing_zeros() as usize);
-            }
-            from += WIDTH;
-            if from >= limit {
-                return limit;
-            }
-        }
-        let Some(last) = text.last_chunk() else { return Portable.find(set, text, from, limit) };
-        let members = u64::from(self.members(set, last)) >> (from + WIDTH - text.len());
-        limit.min(from + members.trailing_zeros() as usize)
+    fn both_ends<const N: usize>(text: &[u8], out: &mut [u8; HALF]) -> Option<()> {
+        *out.first_chunk_mut::<N>()? = *text.first_chunk()?;
+        *out.get_mut(..text.len())?.last_chunk_mut::<N>()? = *text.last_chunk()?;
+        Some(())
+    }
+    let mut out = [0; HALF];
+    let _ = both_ends::<16>(text, &mut out).is_some()
+        || both_ends::<8>(text, &mut out).is_some()
+        || both_ends::<4>(text, &mut out).is_some()
+        || both_ends::<2>(text, &mut out).is_some()
+        || both_ends::<1>(text, &mut out).is_some();
+    out
+}
+
+impl Wide for Avx2 {
+    type Window = Halves;
+
+    #[inline(always)]
+    fn load(self, text: &[u8], at: usize) -> (Halves, usize) {
+        let last = text.len().saturating_sub(HALF);
+        let (first, second) = (at.min(last), (at + HALF).min(last));
+        let halves = match (whole_half(text, first), whole_half(text, second)) {
+            (Some(first), Some(second)) => [self.half(first), self.half(second)],
+            _ => [self.half(&padded(text)); 2],
+        };
+        (Halves { halves, gap: second - first }, first)
     }
 
     #[inline(always)]
-    fn find_last(self, set: &ByteSet, text: &[u8], from: usize, mut limit: usize) -> Option<usize> {
-        while limit > from {
-            let start = limit.saturating_sub(WIDTH);
-            let Some(window) = window(text, start) else { return Portable.find_last(set, text, from, limit) };
-            let members = self.members(set, window) << (start + WIDTH - limit);
-            if members != 0 {
-                return Some(limit - 1 - members.leading_zeros() as usize).filter(|&at| at >= from);
-            }
-            limit = start;
-        }
-        None
+    fn members(self, window: &Halves, set: &ByteSet) -> u64 {
+        let [(first, first_bits), (second, second_bits)] = window.halves;
+        // SAFETY: `self` proves AVX2, and `nibbles` has the 16 bytes that are read.
+        let (first, second) = unsafe {
+            let rows = _mm256_broadcastsi128_si256(_mm_loadu_si128(set.nibbles.as_ptr().cast()));
+            let first = _mm256_and_si256(_mm256_shuffle_epi8(rows, first), first_bits);
+            let second = _mm256_and_si256(_mm256_shuffle_epi8(rows, second), second_bits);
+            let zero = _mm256_setzero_si256();
+            (
+                _mm256_movemask_epi8(_mm256_cmpeq_epi8(first, zero)),
+                _mm256_movemask_epi8(_mm256_cmpeq_epi8(second, zero)),
+            )
+        };
+        (u64::from(first as u32) | u64::from(second as u32) << window.gap) ^ set.flip
     }
 
     #[inline(always)]
     fn fits(self, stencil: &Stencil, text: &[u8], at: usize) -> bool {
-        let Some(window) = window(text, at) else { return Portable.fits(stencil, text, at) };
-        // SAFETY: `self` proves AVX2.
-        unsafe {
-            let bytes = self.load(window);
-            let first = _mm256_sub_epi8(bytes, self.load(&stencil.lows[0]));
-            let second = _mm256_sub_epi8(bytes, self.load(&stencil.lows[1]));
-            let beyond_first = _mm256_subs_epu8(first, self.load(&stencil.reaches[0]));
-            let beyond_second = _mm256_subs_epu8(second, self.load(&stencil.reaches[1]));
-            let beyond_both = _mm256_min_epu8(beyond_first, beyond_second);
-            _mm256_testz_si256(beyond_both, beyond_both) != 0
+        match whole_half(text, at) {
+            Some(bytes) => self.fit(stencil, self.vector(bytes)),
+            None => stencil.fits_bytewise(text, at),
         }
     }
 }

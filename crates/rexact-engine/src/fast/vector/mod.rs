@@ -3,8 +3,15 @@
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code)]
 mod avx2;
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+mod avx512;
+#[cfg(target_arch = "x86_64")]
+mod windowed;
 
 use rexact_charset::CharSet;
+
+use super::FastPath;
 
 /// A set of ASCII bytes, with all the others or none of them.
 #[derive(Clone, Debug)]
@@ -12,21 +19,25 @@ pub struct ByteSet {
     /// For each low nibble, one bit for each high nibble that it is listed with.
     nibbles: [u8; 16],
     /// All ones if the listed bytes are the members, zero if the unlisted ones are.
-    flip: u32,
+    flip: u64,
 }
 
 impl ByteSet {
+    /// Byte `n` has bit `n`: the bit of each high nibble of ASCII.
+    #[cfg(target_arch = "x86_64")]
+    const NIBBLE_BITS: i64 = 0x8040_2010_0804_0201_u64 as i64;
+
     pub fn new(ascii: u128, non_ascii: bool) -> ByteSet {
         let listed = if non_ascii { !ascii } else { ascii };
         let row = |low: usize| {
             (0..8).fold(0, |bits, high| bits | ((listed >> (16 * high + low)) as u8 & 1) << high)
         };
-        ByteSet { nibbles: std::array::from_fn(row), flip: if non_ascii { 0 } else { u32::MAX } }
+        ByteSet { nibbles: std::array::from_fn(row), flip: if non_ascii { 0 } else { u64::MAX } }
     }
 
     #[inline(always)]
     pub fn contains(&self, byte: u8) -> bool {
-        let listed = u32::from(self.nibbles[usize::from(byte & 15)]) >> (byte >> 4);
+        let listed = u64::from(self.nibbles[usize::from(byte & 15)]) >> (byte >> 4);
         !(listed ^ self.flip) & 1 != 0
     }
 }
@@ -46,8 +57,9 @@ impl ByteRanges {
         Some(ByteRanges([range(ranges.first()?), range(ranges.last()?)]))
     }
 
-    pub fn as_single(self) -> Option<u8> {
-        (self == ByteRanges::single(self.0[0].0)).then_some(self.0[0].0)
+    /// The only byte, if that can be part of a literal.
+    pub fn as_literal(self) -> Option<u8> {
+        Some(self.0[0].0).filter(|&byte| byte != 0 && self == ByteRanges::single(byte))
     }
 }
 
@@ -76,48 +88,62 @@ impl Stencil {
     pub fn len(&self) -> usize {
         self.len
     }
-}
 
-/// No kernel reads outside `text`, whatever positions it is given.
-pub trait Kernel: Copy {
-    /// The first position in `from..limit` that holds a member, or else `limit`.
-    fn find(self, set: &ByteSet, text: &[u8], from: usize, limit: usize) -> usize;
-
-    /// The last position in `from..limit` that holds a member.
-    fn find_last(self, set: &ByteSet, text: &[u8], from: usize, limit: usize) -> Option<usize>;
-
-    fn fits(self, stencil: &Stencil, text: &[u8], at: usize) -> bool;
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Portable;
-
-impl Kernel for Portable {
-    #[inline]
-    fn find(self, set: &ByteSet, text: &[u8], from: usize, limit: usize) -> usize {
-        text[from..limit].iter().position(|&byte| set.contains(byte)).map_or(limit, |offset| from + offset)
-    }
-
-    #[inline]
-    fn find_last(self, set: &ByteSet, text: &[u8], from: usize, limit: usize) -> Option<usize> {
-        text[from..limit].iter().rposition(|&byte| set.contains(byte)).map(|offset| from + offset)
-    }
-
-    #[inline]
-    fn fits(self, stencil: &Stencil, text: &[u8], at: usize) -> bool {
+    #[inline(always)]
+    fn fits_bytewise(&self, text: &[u8], at: usize) -> bool {
         let inside = |which: usize, at: usize, byte: u8| {
-            byte.wrapping_sub(stencil.lows[which][at]) <= stencil.reaches[which][at]
+            byte.wrapping_sub(self.lows[which][at]) <= self.reaches[which][at]
         };
         let fits = |(at, &byte): (usize, &u8)| inside(0, at, byte) || inside(1, at, byte);
-        text.get(at..at + stencil.len).is_some_and(|window| window.iter().enumerate().all(fits))
+        text.get(at..at + self.len).is_some_and(|window| (0..Stencil::CAPACITY).zip(window).all(fits))
     }
 }
 
-/// Work that is compiled once for each kernel.
-pub trait Task {
+/// Looks for bytes in one text. Every position that it is given is within the text, or is its end.
+pub trait Scanner {
+    /// The first position from `from` that holds a member, or the end of the text. It may give up at any
+    /// position from `limit` on, and then returns that.
+    fn find_beyond(&mut self, set: &ByteSet, from: usize, limit: usize) -> usize;
+
+    /// The first position in `from..limit` that holds a member, or else `limit`.
+    #[inline(always)]
+    fn find(&mut self, set: &ByteSet, from: usize, limit: usize) -> usize {
+        self.find_beyond(set, from, limit).min(limit)
+    }
+
+    /// The last position in `from..limit` that holds a member.
+    fn find_last(&mut self, set: &ByteSet, from: usize, limit: usize) -> Option<usize>;
+
+    fn fits(&self, stencil: &Stencil, at: usize) -> bool;
+}
+
+struct Portable<'t>(&'t [u8]);
+
+impl Scanner for Portable<'_> {
+    #[inline]
+    fn find_beyond(&mut self, set: &ByteSet, from: usize, limit: usize) -> usize {
+        from + self.0[from..].iter().take(limit - from).take_while(|&&byte| !set.contains(byte)).count()
+    }
+
+    #[inline]
+    fn find_last(&mut self, set: &ByteSet, from: usize, limit: usize) -> Option<usize> {
+        self.0[from..limit].iter().rposition(|&byte| set.contains(byte)).map(|offset| from + offset)
+    }
+
+    #[inline]
+    fn fits(&self, stencil: &Stencil, at: usize) -> bool {
+        stencil.fits_bytewise(self.0, at)
+    }
+}
+
+/// Work that is compiled once for each scanner.
+pub trait Task<'t> {
     type Output;
 
-    fn run(self, kernel: impl Kernel) -> Self::Output;
+    /// The text, and where the work begins.
+    fn start(&self) -> (&'t [u8], usize);
+
+    fn run(self, scanner: impl Scanner) -> Self::Output;
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -125,28 +151,36 @@ pub enum Kernels {
     Portable,
     #[cfg(target_arch = "x86_64")]
     Avx2(avx2::Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(avx512::Avx512),
 }
 
 impl Kernels {
-    pub fn detect() -> Kernels {
+    /// The widest that the processor has and `path` allows.
+    pub fn choose(path: FastPath) -> Option<Kernels> {
         #[cfg(target_arch = "x86_64")]
-        if let Some(kernel) = avx2::Avx2::detect() {
-            return Kernels::Avx2(kernel);
+        match (path, avx512::Avx512::detect(), avx2::Avx2::detect()) {
+            (FastPath::Auto, Some(wide), _) => return Some(Kernels::Avx512(wide)),
+            (FastPath::Auto | FastPath::Narrow, _, Some(wide)) => return Some(Kernels::Avx2(wide)),
+            _ => {}
         }
-        Kernels::Portable
+        (path != FastPath::Off).then_some(Kernels::Portable)
     }
 
     #[inline]
-    pub fn run<T: Task>(self, task: T) -> T::Output {
+    pub fn run<'t, T: Task<'t>>(self, task: T) -> T::Output {
         match self {
             Kernels::Portable => run_portable(task),
             #[cfg(target_arch = "x86_64")]
-            Kernels::Avx2(kernel) => kernel.run(task),
+            Kernels::Avx2(wide) => wide.run(task),
+            #[cfg(target_arch = "x86_64")]
+            Kernels::Avx512(wide) => wide.run(task),
         }
     }
 }
 
 #[inline(never)]
-fn run_portable<T: Task>(task: T) -> T::Output {
-    task.run(Portable)
+fn run_portable<'t, T: Task<'t>>(task: T) -> T::Output {
+    let (text, _) = task.start();
+    task.run(Portable(text))
 }
