@@ -277,8 +277,8 @@ pub struct RuleArgs {
     /// Bytes of a pattern, with its definitions written out [default: 1M]
     #[arg(long, value_name = "BYTES", value_parser = bytes, help_heading = "Limits", hide_short_help = true)]
     pub max_length: Option<usize>,
-    /// Depth of brackets and definitions, at most 25000 [default: 250]
-    #[arg(long, value_name = "DEPTH", value_parser = clap::value_parser!(u16).range(..=25_000), help_heading = "Limits", hide_short_help = true)]
+    /// Depth of brackets and definitions, at most 5000 [default: 250]
+    #[arg(long, value_name = "DEPTH", value_parser = clap::value_parser!(u16).range(..=5000), help_heading = "Limits", hide_short_help = true)]
     pub max_nesting: Option<u16>,
     /// Nodes of a compiled pattern [default: 500K]
     #[arg(long, value_name = "NODES", value_parser = steps, help_heading = "Limits", hide_short_help = true)]

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use anstyle::{AnsiColor, Style};
 use rexact_syntax::{Error, ErrorKind, Place};
 
@@ -100,7 +100,7 @@ impl Diagnostic<'_> {
             let mark = kind.span(before.len()..before.len() + marked.len()).label(label);
             let origin = place.origin.describe().or(self.fallback_origin.clone());
             let snippet = Snippet::source(before + &marked + &after).line_numbering(false).annotation(mark);
-            group = group.elements(origin.map(Origin::path)).element(snippet);
+            group = group.element(snippet.path(origin));
         }
         let notes = [(Level::NOTE, self.note), (Level::HELP, self.help)];
         let group = group.elements(notes.into_iter().filter_map(|(level, text)| Some(level.message(text?))));

@@ -17,9 +17,10 @@ use clap::{CommandFactory, FromArgMatches};
 
 use crate::args::Cli;
 use crate::failure::{Failure, Status};
+pub use crate::input::read_text;
 
 /// The passes over a pattern recurse once for each level of nesting. Stack that is not used costs nothing.
-const STACK_BYTES: usize = 256 << 20;
+const STACK_BYTES: usize = 128 << 20;
 
 /// Runs the command with these arguments, its own name first, and returns the exit status.
 pub fn run(arguments: Vec<OsString>) -> u8 {

@@ -138,26 +138,53 @@ impl Hir {
 
     /// An upper bound on the nodes of the program, found without building it.
     pub fn size(&self) -> u64 {
-        self.size_within(1)
+        let Size { fixed, copied, .. } = self.measure();
+        fixed.saturating_add(copied)
     }
 
-    /// An ε-node is copied once for each repeat around it whose round may so far be empty.
-    fn size_within(&self, copies: u64) -> u64 {
-        let sum =
-            |items: &[Hir]| items.iter().fold(0u64, |sum, item| sum.saturating_add(item.size_within(copies)));
+    fn measure(&self) -> Size {
+        let parts = self.children().iter().map(Hir::measure);
+        let own = |copied: usize, can_be_empty| Size { fixed: 0, copied: copied as u64, can_be_empty };
         match self {
-            Hir::Class(..) => 1,
-            Hir::Concat(items) => sum(items),
-            Hir::Alternation(items) => sum(items).saturating_add(copies * items.len() as u64),
+            Hir::Class(..) => Size { fixed: 1, copied: 0, can_be_empty: false },
+            Hir::Alternation(items) => {
+                parts.fold(own(items.len(), false), |sum, part| sum.plus(part, bool::max))
+            }
+            Hir::Concat(_) => parts.fold(own(0, true), |sum, part| sum.plus(part, bool::min)),
+            Hir::Atomic(_) => parts.fold(own(2, true), |sum, part| sum.plus(part, bool::min)),
+            Hir::Save(_) | Hir::Edge(_) | Hir::Look(..) => {
+                parts.fold(own(1, true), |sum, part| sum.plus(part, bool::max))
+            }
             Hir::Repeat(repeat) => {
-                let inner = copies + u64::from(repeat.body.can_be_empty());
-                let Count { min, max, .. } = repeat.count;
-                let has_own_loop = matches!(repeat.body, Hir::Class(..)) || repeat.ranked && inner > copies;
+                let (body, Count { min, max, .. }) = (repeat.body.measure(), repeat.count);
+                let has_own_loop =
+                    matches!(repeat.body, Hir::Class(..)) || repeat.ranked && body.can_be_empty;
                 let rounds = u64::from(max.unwrap_or((min + u32::from(has_own_loop)).max(1)));
                 let choices = max.map_or(2, |max| u64::from(max - min)) + 2 * u64::from(repeat.ranked);
-                repeat.body.size_within(inner).max(1).saturating_mul(rounds).saturating_add(choices * inner)
+                let is_watched = body.can_be_empty && (repeat.ranked || max.is_none());
+                let round = body.fixed.saturating_add(if is_watched { body.copied } else { 0 }).max(1);
+                let copied = body.copied.saturating_mul(rounds).saturating_add(choices);
+                Size {
+                    fixed: round.saturating_mul(rounds),
+                    copied,
+                    can_be_empty: min == 0 || body.can_be_empty,
+                }
             }
-            _ => sum(self.children()).saturating_add(copies * (1 + self.children().len() as u64)),
         }
+    }
+}
+
+struct Size {
+    fixed: u64,
+    /// The ε-nodes. They are copied once more for each repeat around them whose round may be empty.
+    copied: u64,
+    can_be_empty: bool,
+}
+
+impl Size {
+    fn plus(self, other: Size, combine: fn(bool, bool) -> bool) -> Size {
+        let (fixed, copied) =
+            (self.fixed.saturating_add(other.fixed), self.copied.saturating_add(other.copied));
+        Size { fixed, copied, can_be_empty: combine(self.can_be_empty, other.can_be_empty) }
     }
 }

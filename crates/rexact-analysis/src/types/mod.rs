@@ -84,10 +84,18 @@ impl Inferred {
                 format!("{} does not fit {kind}", rexact_language::quote(&value))
             }
             _ if self.values.contains("") => "it can be empty".to_owned(),
-            _ => format!(
-                "{} would not print back unchanged",
-                rexact_language::quote(&kind.changed_value(&self.values)?)
-            ),
+            _ => {
+                let value = kind.changed_value(&self.values)?;
+                let printed = if kind == Kind::F64 {
+                    format!("{:?}", value.parse::<f64>().ok()?)
+                } else {
+                    value.parse::<i128>().ok()?.to_string()
+                };
+                match printed == value {
+                    true => format!("values as long as {value} may be rounded"),
+                    false => format!("{} would be written as {printed}", rexact_language::quote(&value)),
+                }
+            }
         })
     }
 }

@@ -104,7 +104,8 @@ fn pieces(pattern: &Pattern, explanation: &Explanation) -> Vec<[Range<usize>; 2]
             {
                 (last.end, took.end) = (place.end, end);
             }
-            _ if place.is_empty() => {}
+            // The ε of a skipped `P?` has only the operator for its place.
+            _ if place.is_empty() || start == end && written.starts_with(['?', '{']) => {}
             _ => pieces.push(([place, start..end], is_letter)),
         }
     }
@@ -125,10 +126,9 @@ fn matched(pattern: &Pattern, text: &str, explanation: &Explanation) -> String {
     let paint =
         |text, side: usize| painted(text, pieces.iter().map(|piece| piece[side].clone()).zip(styles()));
     let took = |range: Range<usize>| format!("{}  {DIM}{range:?}{DIM:#}", quote(&text[range.clone()]));
-    let parts = pieces
-        .iter()
-        .zip(styles())
-        .map(|([place, span], style)| (visible(&pattern.text()[place.clone()]), style, took(span.clone())));
+    let parts = pieces.iter().zip(styles()).map(|([place, span], style)| {
+        (format!("`{}`", visible(&pattern.text()[place.clone()])), style, took(span.clone()))
+    });
     let fields = explanation
         .fields
         .iter()

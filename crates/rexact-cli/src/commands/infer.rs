@@ -79,11 +79,7 @@ pub fn run(args: Infer, matches: &ArgMatches) -> Result<Status, Failure> {
         text.extend(nodes.iter().flatten().map(|node| paragraph(node, &name(node), None)));
         print(text.strip_suffix('\n').unwrap_or(&text))?;
     }
-    Ok(if fields.iter().chain(nodes.iter().flatten()).all(|field| field.exact) {
-        Status::Yes
-    } else {
-        Status::Undecided
-    })
+    Ok(Status::Yes)
 }
 
 fn shortened(pattern: &str) -> String {
@@ -123,12 +119,8 @@ fn summary(field: &FieldType) -> (String, Vec<(&'static str, String)>) {
         let shown = if is_same && !written.is_empty() { written } else { pattern.unwrap_or(written) };
         return (if is_same { format!("{shown}  {DIM}(as written){DIM:#}") } else { shown }, Vec::new());
     };
-    let never = narrowing
-        .restrictions
-        .iter()
-        .map(|restriction| format!("never {restriction}"))
-        .collect::<Vec<_>>()
-        .join("; ");
+    let shown = narrowing.restrictions.iter().take(if narrowing.complete { usize::MAX } else { 2 });
+    let never = shown.map(|restriction| format!("never {restriction}")).collect::<Vec<_>>().join("; ");
     let mut lines =
         vec![("narrower", format!("than {written}: it never gets {}", quote(&narrowing.missing)))];
     let is_short = pattern
@@ -137,7 +129,7 @@ fn summary(field: &FieldType) -> (String, Vec<(&'static str, String)>) {
     match pattern.filter(|_| is_short) {
         Some(pattern) => {
             lines.extend(
-                (narrowing.complete && pattern.len() > 16 && narrowing.restrictions.len() <= 2)
+                (narrowing.complete && pattern.contains('|') && narrowing.restrictions.len() <= 2)
                     .then_some(("that is", never)),
             );
             (pattern, lines)

@@ -20,8 +20,11 @@ pub(super) fn orders_agree(repeat: &Repeat) -> bool {
     if pieces.all(|piece| matches!(piece, Hir::Atomic(_)) || piece.fixed_length().is_some()) {
         return true;
     }
+    if body.size() > LARGEST || body.any(&|hir| matches!(hir, Hir::Repeat(inner) if inner.ranked)) {
+        return false;
+    }
     let whole = Hir::Repeat(Box::new(repeat.clone()));
-    if whole.size() > LARGEST || body.any(&|hir| matches!(hir, Hir::Repeat(inner) if inner.ranked)) {
+    if whole.size() > LARGEST {
         return false;
     }
     let prunes = body.any(&|hir| matches!(hir, Hir::Atomic(_) | Hir::Edge(_) | Hir::Look(..)));

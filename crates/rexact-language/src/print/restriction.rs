@@ -1,6 +1,8 @@
 //! Says in words how a language falls short of a wider one: "never contains `> `" reads better than
 //! the pattern for it.
 
+use std::collections::BTreeSet;
+
 use rexact_charset::{Alphabet, CharSet};
 
 use super::render::{Style, quote};
@@ -13,6 +15,8 @@ const LONGEST_WORD: usize = 64;
 #[derive(Clone, Debug)]
 pub struct Restriction {
     sets: Vec<CharSet>,
+    /// The positions that stand for one or more characters of their set.
+    repeated: Vec<usize>,
     at_start: bool,
     at_end: bool,
 }
@@ -27,14 +31,23 @@ impl Restriction {
             (false, true) => "ends with",
             (true, true) => "equals",
         };
-        match self.sets.iter().map(CharSet::as_single).collect::<Option<String>>() {
+        match self
+            .sets
+            .iter()
+            .map(CharSet::as_single)
+            .collect::<Option<String>>()
+            .filter(|_| self.repeated.is_empty())
+        {
             Some(word) => format!("{verb} {}", quote(&word)),
             None => format!("{verb} `{}`", self.middle().render(style)),
         }
     }
 
     fn middle(&self) -> Expr {
-        Expr::concat(self.sets.iter().cloned().map(Expr::class))
+        let most = |index| (!self.repeated.contains(&index)).then_some(1);
+        Expr::concat(
+            self.sets.iter().enumerate().map(|(index, set)| Expr::class(set.clone()).repeat(1, most(index))),
+        )
     }
 
     fn words(&self) -> Expr {
@@ -45,17 +58,22 @@ impl Restriction {
     fn holds_for(&self, language: &Language, budget: &mut Budget) -> Budgeted<bool> {
         let count = if self.at_start { 1 } else { language.state_count() };
         let mut states: Vec<StateId> = (0..count as StateId).collect();
-        for set in &self.sets {
+        for (index, set) in self.sets.iter().enumerate() {
+            let classes = language.alphabet.classes().iter().enumerate();
             let classes: Vec<usize> =
-                (0..).zip(language.alphabet.classes()).filter(|c| c.1.intersects(set)).map(|c| c.0).collect();
-            budget.spend(language.alphabet.class_count() + states.len() * classes.len())?;
-            states = states
-                .iter()
-                .flat_map(|&state| classes.iter().map(move |&c| language.row(state)[c]))
-                .collect();
-            states.retain(|&state| state != DEAD);
-            states.sort_unstable();
-            states.dedup();
+                classes.filter(|class| class.1.intersects(set)).map(|class| class.0).collect();
+            let (mut pending, mut reached) = (states, BTreeSet::new());
+            budget.spend(language.alphabet.class_count())?;
+            while let Some(state) = pending.pop() {
+                budget.spend(classes.len())?;
+                let next = classes.iter().map(|&class| language.row(state)[class]);
+                pending.extend(
+                    next.filter(|&next| {
+                        next != DEAD && reached.insert(next) && self.repeated.contains(&index)
+                    }),
+                );
+            }
+            states = reached.into_iter().collect();
         }
         Ok(!states.iter().any(|&state| !self.at_end || language.accepts(state)))
     }
@@ -68,13 +86,13 @@ impl Restriction {
             for (part, at_start, at_end) in
                 inner.chain([(&sets[..length], true, false), (&sets[sets.len() - length..], false, true)])
             {
-                let restriction = Restriction { sets: part.to_vec(), at_start, at_end };
+                let restriction = Restriction { sets: part.to_vec(), repeated: Vec::new(), at_start, at_end };
                 if restriction.holds_for(language, budget)? {
                     return Ok(restriction);
                 }
             }
         }
-        Ok(Restriction { sets, at_start: true, at_end: true })
+        Ok(Restriction { sets, repeated: Vec::new(), at_start: true, at_end: true })
     }
 
     /// Adds each class to each position, where that stays true and rules out more of `lacking`.
@@ -94,6 +112,13 @@ impl Restriction {
                 }
             }
             self.sets[index] = widened;
+        }
+        // At an open end, a repeat would say no more than one character does.
+        for index in usize::from(!self.at_start)..self.sets.len().saturating_sub(usize::from(!self.at_end)) {
+            self.repeated.push(index);
+            if self.sets[index].len() == 1 || !self.holds_for(language, budget)? {
+                self.repeated.pop();
+            }
         }
         Ok(())
     }

@@ -1,0 +1,76 @@
+"""Hard patterns under a cap on memory and time, and how time and memory grow with the input.
+
+Run it after `cargo build --release`. Name `patterns`, `growth` or `memory` to run only that part.
+"""
+
+import random
+import sys
+import tempfile
+from pathlib import Path
+
+from measure import REXACT, access_log, measure
+
+GIBIBYTE = 1 << 30
+SECONDS = 15
+DOUBLING = ["--define=D0=a", *(f"--define=D{n + 1}=%{{D{n}}}%{{D{n}}}" for n in range(40))]
+HARD: list[tuple[str, str, list[str]]] = [
+    ("20,000 nested brackets", "(" * 20_000 + "a" + ")" * 20_000, []),
+    ("counts of counts", "((a{1000}){1000}){1000}", []),
+    ("9,000 alternatives with groups", "|".join(f"(word{n})" for n in range(9000)), []),
+    ("9,000 alternatives with fields", "|".join(rf"k{n}=(?<f{n}>\d+)" for n in range(9000)), []),
+    ("an exponential type", "([ab]*)a[ab]{40}([ab]{40}a[ab]*)", []),
+    ("60 nested stars", "(" * 60 + "a" + ")*" * 60, []),
+    ("Unicode classes under counts", r"(\p{L}{1,1000})(\w{1000}|\P{N}{2,5000})", ["--unicode"]),
+    ("definitions that double 40 times", "%{D40}", DOUBLING),
+]
+
+
+def hard_patterns(folder: Path) -> None:
+    print("| pattern | extract | infer | lint |\n| --- | --- | --- | --- |")
+    noise = "".join(random.Random(1).choices("ab", k=20_000))
+    (folder / "log").write_text(f"{'a' * 5000}b\nword8999 k8999=1\n{noise}\n{'é' * 3000}\n")
+    for name, pattern, flags in HARD:
+        (folder / "rule").write_text(pattern)
+        cells = []
+        for command in (["extract", str(folder / "log")], ["infer"], ["lint"]):
+            run = measure([REXACT, *command, "-f", str(folder / "rule"), *flags], GIBIBYTE, SECONDS)
+            outcome = {0: "answers", 1: "answers", 2: "refuses", 3: "undecided"}.get(run.status, "FAILS")
+            cells.append(f"{outcome}, {run.seconds:.1f} s, {run.megabytes:.0f} MB")
+        print(f"| {name} | {' | '.join(cells)} |", flush=True)
+
+
+def growth(folder: Path) -> None:
+    print("\n| one line | size, MB | time grows | memory grows |\n| --- | --- | ---: | ---: |")
+    cases = [
+        (["^((?:[a-z]+-?)+);$"], "a", "!", 1),
+        (["--all", ".*[^A-Z]|[A-Z]"], "A", "", 1),
+        (["^((?:[a-z]+-?)+);$"], "a", "!", 10),
+        (["-x", "((?:a|ab)*)(b|)"], "a", "b", 10),
+    ]
+    for arguments, letter, ending, size in cases:
+        runs = []
+        for megabytes in (size, 10 * size):
+            with open(folder / "line", "w") as line:
+                line.writelines([letter * 1_000_000] * megabytes + [ending])
+            tries = [measure([REXACT, "extract", *arguments, str(folder / "line")]) for _ in range(3)]
+            runs.append(min(tries, key=lambda run: run.seconds))
+        times, memory = runs[1].seconds / runs[0].seconds, runs[1].megabytes / runs[0].megabytes
+        shown = " ".join(arguments).replace("|", r"\|")
+        print(f"| `{shown}` | {size} to {10 * size} | {times:.1f} | {memory:.1f} |", flush=True)
+
+
+def memory(folder: Path) -> None:
+    formats = ["jsonl", "csv", "tsv", "table", "parquet", "arrow"]
+    print(f"\n| peak MB on a log of | {' | '.join(formats)} |\n| --- |{' ---: |' * len(formats)}")
+    for megabytes in (200, 2000):
+        log = access_log(folder / "log", megabytes)
+        command = [REXACT, "extract", "%{COMBINEDAPACHELOG}", str(log), "--format"]
+        peaks = [f"{measure([*command, name]).megabytes:.0f}" for name in formats]
+        print(f"| {megabytes} MB | {' | '.join(peaks)} |", flush=True)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        for part_name, part in (("patterns", hard_patterns), ("growth", growth), ("memory", memory)):
+            if part_name in (sys.argv[1:] or [part_name]):
+                part(Path(scratch))

@@ -1,0 +1,26 @@
+//! `rexact._native`. The package in `python/rexact` gives it its public face.
+
+#[allow(unsafe_code)]
+mod capsule;
+mod columns;
+mod errors;
+mod offsets;
+mod pattern;
+
+#[pyo3::pymodule(name = "_native")]
+mod native {
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::capsule::{Columns, Schema};
+    #[pymodule_export]
+    use crate::pattern::Compiled;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pyfunction]
+    fn run_command(py: Python<'_>, arguments: Vec<std::ffi::OsString>) -> u8 {
+        py.detach(|| rexact_cli::run(arguments))
+    }
+}

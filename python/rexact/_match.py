@@ -1,0 +1,68 @@
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, TypeVar, overload
+
+if TYPE_CHECKING:
+    from rexact._pattern import Pattern
+
+T = TypeVar("T")
+
+
+class Match:
+    """One match, with the methods of `re.Match`. Offsets are in characters."""
+
+    __slots__ = ("_spans", "re", "string")
+
+    def __init__(self, pattern: Pattern, string: str, spans: list[tuple[int, int] | None]) -> None:
+        self.re = pattern
+        self.string = string
+        self._spans = spans
+
+    def _span(self, group: int | str) -> tuple[int, int] | None:
+        if isinstance(group, str) and group in self.re._named:
+            return self._spans[self.re._named[group]]
+        if isinstance(group, int) and 0 <= group <= self.re.groups:
+            return self._spans[group]
+        raise IndexError(f"no such group: {group!r}")
+
+    def _text(self, span: tuple[int, int] | None, default: T) -> str | T:
+        return self.string[span[0] : span[1]] if span else default
+
+    def _fill(self, pieces: list[tuple[str, int | None]]) -> str:
+        return "".join(text if index is None else self._text(self._spans[index], "") for text, index in pieces)
+
+    def __getitem__(self, group: int | str) -> str | None:
+        return self._text(self._span(group), None)
+
+    @overload
+    def group(self, group: int | str = 0, /) -> str | None: ...
+    @overload
+    def group(self, group: int | str, other: int | str, /, *others: int | str) -> tuple[str | None, ...]: ...
+    def group(self, group: int | str = 0, /, *others: int | str) -> str | None | tuple[str | None, ...]:
+        """The text of one group, or a tuple for several; `None` for one that is unset."""
+        return tuple(self[one] for one in (group, *others)) if others else self[group]
+
+    def groups(self, default: T | None = None) -> tuple[str | T | None, ...]:
+        """The text of every group, from 1."""
+        return tuple(self._text(span, default) for span in self._spans[1 : self.re.groups + 1])
+
+    def groupdict(self, default: T | None = None) -> dict[str, str | T | None]:
+        """The text of every named field."""
+        return {name: self._text(self._spans[index], default) for name, index in self.re._named.items()}
+
+    def span(self, group: int | str = 0) -> tuple[int, int]:
+        """The start and the end of a group; `(-1, -1)` if it is unset."""
+        return self._span(group) or (-1, -1)
+
+    def start(self, group: int | str = 0) -> int:
+        return self.span(group)[0]
+
+    def end(self, group: int | str = 0) -> int:
+        return self.span(group)[1]
+
+    def expand(self, template: str) -> str:
+        """The template, filled in as by `Pattern.sub`."""
+        return self._fill(self.re._pieces(template))
+
+    def __repr__(self) -> str:
+        return f"<rexact.Match span={self.span()}, match={self[0]!r}>"
