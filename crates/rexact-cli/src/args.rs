@@ -58,7 +58,7 @@ pub enum Command {
     Check(Check),
     /// Prove that two patterns, or the two policies, always agree, or show where they do not
     Diff(Diff),
-    /// Rewrite the lines that match
+    /// Rewrite the lines that match; all lines are written as UTF-8
     Replace(Replace),
     /// Print the hyperautomaton of a pattern, for whole-text matching
     Automaton(Automaton),
@@ -171,7 +171,7 @@ pub struct Check {
 pub struct Diff {
     #[command(flatten)]
     pub rules: RuleArgs,
-    /// The second pattern [default: the first, under the other policy]
+    /// The second pattern, which a second -e also gives [default: the first, or the list, under the other policy]
     pub other: Option<OsString>,
     /// The policy of the second pattern
     #[arg(long, value_name = "POLICY", value_parser = policy())]

@@ -16,4 +16,4 @@ pub use budget::{Budget, Budgeted, Exhausted};
 pub use expr::Expr;
 pub use interner::Interner;
 pub use language::{DEAD, Language, StateId};
-pub use print::{Restriction, Style, quote};
+pub use print::{Restriction, Spelling, Style, quote};

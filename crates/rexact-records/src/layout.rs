@@ -70,8 +70,11 @@ pub struct Layout {
 }
 
 /// What is known of a column's values while the rules are gone through.
+#[derive(Default)]
 struct Evidence {
     asked: Option<Kind>,
+    /// If only `:int` or `:float` asks for the kind: the rules that have the field without it.
+    unasked_rules: Vec<usize>,
     /// The union of the types so far; `None` once it is clear that the column holds plain strings.
     types: Option<Inferred>,
 }
@@ -142,7 +145,7 @@ fn columns(subject: &Subject, shape: &Shape) -> Result<(Vec<Column>, Vec<Evidenc
     let extras = extras.into_iter().filter(|extra| extra.0);
     let mut columns: Vec<Column> =
         extras.map(|(_, name, source, kind)| Column::new(name, source, kind, rules)).collect();
-    let mut asked: Vec<Option<Kind>> = vec![None; columns.len()];
+    let mut evidence: Vec<Evidence> = columns.iter().map(|_| Evidence::default()).collect();
     let mut indexes: FxHashMap<String, usize> =
         columns.iter().map(|column| column.name.clone()).zip(0..).collect();
     for (rule, matcher) in subject.rules().iter().enumerate() {
@@ -154,7 +157,7 @@ fn columns(subject: &Subject, shape: &Shape) -> Result<(Vec<Column>, Vec<Evidenc
                     Kind::String,
                     rules,
                 ));
-                asked.push(None);
+                evidence.push(Evidence::default());
                 columns.len() - 1
             });
             if !columns[index].is_field() {
@@ -166,10 +169,13 @@ fn columns(subject: &Subject, shape: &Shape) -> Result<(Vec<Column>, Vec<Evidenc
             columns[index].list |= shape.lists && repeated;
             let kind = conversion
                 .map(|conversion| if conversion == Conversion::Int { Kind::I64 } else { Kind::F64 });
-            asked[index] = asked[index]
-                .into_iter()
+            let Evidence { asked, unasked_rules, .. } = &mut evidence[index];
+            *asked = asked
+                .iter()
+                .copied()
                 .chain(kind.filter(|_| !shape.text))
                 .max_by_key(|&kind| kind == Kind::F64);
+            unasked_rules.extend(kind.is_none().then_some(rule));
         }
     }
     for (name, kind) in &shape.kinds {
@@ -185,9 +191,9 @@ fn columns(subject: &Subject, shape: &Shape) -> Result<(Vec<Column>, Vec<Evidenc
                 names.join(", ")
             ));
         };
-        asked[index] = Some(*kind);
+        evidence[index] = Evidence { asked: Some(*kind), ..Evidence::default() };
     }
-    Ok((columns, asked.into_iter().map(|asked| Evidence { asked, types: None }).collect()))
+    Ok((columns, evidence))
 }
 
 /// Adds what one rule can put into its columns.
@@ -223,6 +229,11 @@ fn gather(
             Question { rounds, every_match: shape.all },
         )) {
             columns[index].nullable |= inferred.optional && !list;
+            // A rule that did not ask for a number gets one only where that loses nothing.
+            let is_harmless =
+                |kind| inferred.scalar().is_some_and(|found| found.1) && inferred.fit(kind) == Fit::Proved;
+            let Evidence { asked, unasked_rules, .. } = &mut evidence[index];
+            asked.take_if(|kind| unasked_rules.contains(&rule) && !is_harmless(*kind));
             if let Some(earlier) = &evidence[index].types {
                 let union = earlier.values.union(&inferred.values, &mut Budget::new(subject.budget));
                 inferred.values = union.unwrap_or_else(|_| Language::any_of(&subject.context.characters));
@@ -249,6 +260,7 @@ fn settle(column: &mut Column, evidence: Evidence, shape: &Shape) -> Option<Unpr
         return None;
     }
     column.asked = asked.is_some();
+    column.checked = column.asked && column.kind == Kind::F64;
     column.nullable |= !column.list && types.values.contains("");
     let value = match types.fit(column.kind) {
         Fit::Proved => return None,

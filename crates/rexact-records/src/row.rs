@@ -31,6 +31,19 @@ pub struct Row<'a> {
     pub(crate) provenance: Provenance<'a>,
 }
 
+/// A fraction may be rounded. A whole number may not, and nothing may become infinite or vanish.
+fn is_faithful(text: &str, value: f64) -> bool {
+    const ALWAYS_EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+    match value.abs() {
+        0.0 => {
+            !text.split(['e', 'E']).next().is_some_and(|digits| digits.contains(|c| matches!(c, '1'..='9')))
+        }
+        ..ALWAYS_EXACT => true,
+        size if text.contains(['.', 'e', 'E']) => size.is_finite(),
+        size => size.is_finite() && format!("{size:.0}") == text.trim_start_matches(['+', '-', '0']),
+    }
+}
+
 impl<'a> Cell<'a> {
     /// `None` if the text is no value of the kind. An empty text is null.
     #[inline]
@@ -41,7 +54,7 @@ impl<'a> Cell<'a> {
             Kind::String => Cell::Text(text),
             _ if text.is_empty() => Cell::Null,
             Kind::Bool => Cell::Bool(text.parse().ok()?),
-            Kind::F64 => Cell::Float(text.parse().ok().filter(|value: &f64| value.is_finite())?),
+            Kind::F64 => Cell::Float(text.parse().ok().filter(|&value| is_faithful(text, value))?),
             Kind::U8 | Kind::U16 | Kind::U32 | Kind::U64 => {
                 Cell::Integer(Some(text.parse::<u64>().ok()?.into()).filter(|&v| within(v))?)
             }

@@ -90,8 +90,7 @@ impl Origin {
 impl Place {
     /// The text before, at and after the place, short enough for one line of a message.
     pub fn excerpt(&self) -> [String; 3] {
-        const AROUND: usize = 40;
-        const MARKED: usize = 60;
+        let (around, marked) = if self.text.len() <= 140 { (140, 140) } else { (40, 60) };
         let visible = |c: char| match c {
             '\0'..='\x1f' => char::from_u32(0x2400 + c as u32).unwrap_or(c),
             _ if c.is_control() => char::REPLACEMENT_CHARACTER,
@@ -101,11 +100,11 @@ impl Place {
             let cut = text.chars().nth(most).map(|_| '…');
             text.chars().take(most).map(visible).chain(cut).collect()
         };
-        let before: String = self.text[..self.range.start].chars().rev().take(AROUND + 1).collect();
+        let before: String = self.text[..self.range.start].chars().rev().take(around + 1).collect();
         [
-            head(&before, AROUND).chars().rev().collect(),
-            head(&self.text[self.range.clone()], MARKED),
-            head(&self.text[self.range.end..], AROUND),
+            head(&before, around).chars().rev().collect(),
+            head(&self.text[self.range.clone()], marked),
+            head(&self.text[self.range.end..], around),
         ]
     }
 }

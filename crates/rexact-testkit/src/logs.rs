@@ -15,8 +15,11 @@ fn words(rng: &mut Rng, counts: std::ops::Range<usize>, separator: &str) -> Stri
     (0..rng.usize(counts)).map(|_| pick(rng, &WORDS)).collect::<Vec<_>>().join(separator)
 }
 
-fn time(rng: &mut Rng) -> String {
-    format!("{:02}:{:02}:{:02}", rng.u8(0..24), rng.u8(0..60), rng.u8(0..60))
+/// The month from 0, the day and the time of a line. As in any log, they only move on.
+fn moment(line: usize) -> (usize, usize, String) {
+    let seconds = 7 * line + line * line % 7;
+    let (days, time) = (seconds / 86_400, [seconds / 3600 % 24, seconds / 60 % 60, seconds % 60]);
+    (days / 28 % 12, days % 28 + 1, time.map(|part| format!("{part:02}")).join(":"))
 }
 
 fn address(rng: &mut Rng) -> String {
@@ -28,9 +31,10 @@ fn address(rng: &mut Rng) -> String {
 }
 
 /// A line of the combined access log.
-pub fn access(rng: &mut Rng) -> String {
+pub fn access(rng: &mut Rng, line: usize) -> String {
+    let (month, day, time) = moment(line);
     let who = format!("{} - {}", address(rng), pick(rng, &["-", "-", "-", "deploy"]));
-    let when = format!("{:02}/{}/2026:{} +0000", rng.u8(1..29), pick(rng, &MONTHS), time(rng));
+    let when = format!("{day:02}/{}/2026:{time} +0000", MONTHS[month]);
     let query = if rng.u8(0..3) == 0 { format!("?id={}", rng.u32(..99_999)) } else { String::new() };
     let request = format!(
         "{} /{}{query} HTTP/1.1",
@@ -53,16 +57,17 @@ pub fn access(rng: &mut Rng) -> String {
     format!("{who} [{when}] \"{request}\" {answer} \"{referrer}\" \"{agent}\"")
 }
 
-pub fn syslog(rng: &mut Rng) -> String {
-    let when = format!("{} {:2} {}", pick(rng, &MONTHS), rng.u8(1..29), time(rng));
+pub fn syslog(rng: &mut Rng, line: usize) -> String {
+    let (month, day, time) = moment(line);
+    let when = format!("{} {day:2} {time}", MONTHS[month]);
     let pid = if rng.u8(0..5) > 0 { format!("[{}]", rng.u16(1..)) } else { String::new() };
     let program = pick(rng, &["sshd", "cron", "systemd", "postfix/smtpd", "kernel"]);
     format!("{when} web{} {program}{pid}: {}", rng.u8(1..30), words(rng, 3..14, " "))
 }
 
-fn application(rng: &mut Rng) -> String {
-    let when =
-        format!("2026-{:02}-{:02}T{}.{:03}Z", rng.u8(1..13), rng.u8(1..29), time(rng), rng.u16(..1000));
+fn application(rng: &mut Rng, line: usize) -> String {
+    let (month, day, time) = moment(line);
+    let when = format!("2026-{:02}-{day:02}T{time}.{:03}Z", month + 1, rng.u16(..1000));
     let level = pick(rng, &["INFO", "INFO", "INFO", "DEBUG", "WARN", "ERROR"]);
     format!(
         "{when} {level} [{}-{}] {} - {} took {}ms",
@@ -74,10 +79,9 @@ fn application(rng: &mut Rng) -> String {
     )
 }
 
-fn readings(rng: &mut Rng) -> String {
+fn readings(rng: &mut Rng, line: usize) -> String {
     format!(
-        "{},{},{},{}.{},{}",
-        rng.u32(..99_999),
+        "{line},{},{},{}.{},{}",
         pick(rng, &WORDS),
         rng.i8(..),
         rng.u8(..),
@@ -86,7 +90,8 @@ fn readings(rng: &mut Rng) -> String {
     )
 }
 
-type Generator = fn(&mut Rng) -> String;
+/// Makes the line with this number.
+pub type Generator = fn(&mut Rng, usize) -> String;
 
 /// A name, a pattern for the whole line, and what makes a line.
 pub const GENERATED: [(&str, &str, Generator); 4] = [
@@ -114,5 +119,5 @@ pub const GENERATED: [(&str, &str, Generator); 4] = [
 
 pub fn lines(generator: Generator, count: usize) -> Vec<String> {
     let mut rng = Rng::with_seed(1);
-    (0..count).map(|_| generator(&mut rng)).collect()
+    (0..count).map(|line| generator(&mut rng, line)).collect()
 }

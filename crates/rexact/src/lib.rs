@@ -50,3 +50,7 @@ pub use crate::iter::{CaptureMatches, Matches, Split};
 pub use crate::regex::Regex;
 pub use crate::replace::{Replacer, Template};
 pub use crate::rules::RuleList;
+
+#[cfg(all(doctest, feature = "derive"))]
+#[doc = include_str!("../../../docs/rust.md")]
+struct Manual;

@@ -77,7 +77,7 @@ fn the_built_in_definitions_mean_what_they_would_to_logstash() {
         Library { definitions: built_in.iter().map(|(name, text)| (name.into(), text.into())).collect() };
     assert_eq!(compare(&library, &built_in), (vec![], library.definitions.len()));
     for (name, generator) in
-        [("COMBINEDAPACHELOG", logs::access as fn(&mut Rng) -> String), ("SYSLOGLINE", logs::syslog)]
+        [("COMBINEDAPACHELOG", logs::access as logs::Generator), ("SYSLOGLINE", logs::syslog)]
     {
         let regex = RegexBuilder::new(&format!("%{{{name}}}")).whole(true).build().unwrap();
         logs::lines(generator, 500).iter().for_each(|line| assert!(regex.is_match(line), "{line}"));

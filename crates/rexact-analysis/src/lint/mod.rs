@@ -3,10 +3,12 @@
 mod finding;
 mod parts;
 mod splits;
+mod unused;
 
 use std::sync::Arc;
 
-use rexact_engine::{Config, Matcher, Policy};
+use rexact_engine::hir::Hir;
+use rexact_engine::{Config, Matcher};
 use rexact_language::{Budget, Budgeted, quote};
 use rexact_syntax::ast::Span;
 
@@ -95,7 +97,12 @@ impl Linter<'_> {
     }
 
     fn report(&mut self, finding: Finding) {
-        if self.wants(finding.code) {
+        // A definition that is used several times through one `%{NAME}` is one place to the reader.
+        let shown = |one: &Finding| (one.code, one.span.clone(), one.places.first().cloned());
+        let mut of_rule = self.lints.findings.iter().rev().take_while(|other| other.rule == self.rule);
+        if self.wants(finding.code)
+            && (finding.places.len() == 1 || of_rule.all(|other| shown(other) != shown(&finding)))
+        {
             self.lints.findings.push(finding);
         }
     }
@@ -109,7 +116,16 @@ impl Linter<'_> {
             .budget
             .within(share / 2, |budget| self.subject.rivals(0).find(&patterns, &[], budget, alone));
         if example == Ok(None) {
-            self.report(self.finding(Code::NeverMatches, span, "no input matches this pattern"));
+            let wants_newline = patterns[0]
+                .hir
+                .any(&|hir| matches!(hir, Hir::Class(set, _) if set.as_single() == Some('\n')));
+            let help = "inputs are single lines: --record-start or --context lets them hold newlines";
+            let help =
+                (wants_newline && !self.subject.context.characters.contains('\n')).then(|| help.to_owned());
+            self.report(Finding {
+                help,
+                ..self.finding(Code::NeverMatches, span, "no input matches this pattern")
+            });
             return false;
         }
         let unblocked =
@@ -158,7 +174,7 @@ impl Linter<'_> {
 
     fn policies(&mut self) {
         let config = self.matcher.config();
-        let policy = if config.policy == Policy::Perl { Policy::Longest } else { Policy::Perl };
+        let policy = config.policy.other();
         if !self.wants(Code::PolicyDiffers) {
             return;
         }

@@ -4,20 +4,22 @@
 
 use rexact_charset::CharSet;
 use rexact_engine::Matcher;
-use rexact_engine::hir::{Lowered, Slot};
+use rexact_engine::hir::Slot;
 use rexact_engine::lower::{Probes, lower, lower_part};
-use rexact_language::{Budgeted, Exhausted, Language, quote};
-use rexact_syntax::ast::{Kind, Node, Span};
+use rexact_language::{Budgeted, Exhausted, Language};
+use rexact_syntax::ast::{Count, Kind, Node, Span};
 use rexact_syntax::{Field, Shape};
 
-use super::{Code, Finding, Linter};
+use super::{Code, Linter};
 use crate::runs::{Paths, Runs};
 use crate::search::{Openings, Viability, shortest_input};
 use crate::types::{LastValue, input_with_value};
 
 #[derive(Clone, Copy)]
-enum Role<'a> {
-    Alternative,
+pub(super) enum Role<'a> {
+    Alternative {
+        is_first: bool,
+    },
     Optional {
         lazy: bool,
     },
@@ -27,13 +29,13 @@ enum Role<'a> {
         lazy: bool,
     },
     /// Here the question is whether it is ever set at all.
-    Group,
+    Group(&'a Field),
     Text(&'a Field),
 }
 
-struct Part<'a> {
-    role: Role<'a>,
-    span: Span,
+pub(super) struct Part<'a> {
+    pub role: Role<'a>,
+    pub span: Span,
     capture: usize,
     /// The parts around it. If one of them is reported, this one is only a consequence.
     within: Vec<usize>,
@@ -45,6 +47,12 @@ struct Survey<'a> {
     probes: Probes,
     parts: Vec<Part<'a>>,
     within: Vec<usize>,
+}
+
+/// A `?` part, or a starred group outside the fields. Inside one, a star that never runs is starved.
+fn is_optional_part(body: &Node, count: Count, in_field: bool) -> bool {
+    count.is_optional()
+        || count.min == 0 && !in_field && matches!(body.kind, Kind::Group(..) | Kind::Atomic(_))
 }
 
 impl<'a> Survey<'a> {
@@ -68,9 +76,11 @@ impl<'a> Survey<'a> {
             // `\R` is an alternation that nobody wrote.
             Kind::Alternation(branches) if branches[0].span == node.span => {}
             Kind::Alternation(branches) => {
-                branches.iter().for_each(|b| self.branch(Role::Alternative, b.span, b, field))
+                for (index, branch) in branches.iter().enumerate() {
+                    self.branch(Role::Alternative { is_first: index == 0 }, branch.span, branch, field);
+                }
             }
-            Kind::Repeat(body, count) if count.is_optional() => {
+            Kind::Repeat(body, count) if is_optional_part(body, *count, field.is_some()) => {
                 self.branch(Role::Optional { lazy: count.lazy }, node.span, body, field)
             }
             Kind::Repeat(body, count) => {
@@ -97,7 +107,7 @@ impl<'a> Survey<'a> {
                     !self.parts.iter().any(|p| matches!(p.role, Role::Text(f) if f.capture == field.capture))
                 };
                 if let Some(field) = field.filter(|f| can_hold_text && (f.groups.len() == 1 || is_new(f))) {
-                    self.add(Role::Group, node.span, field.capture);
+                    self.add(Role::Group(field), node.span, field.capture);
                     let part = self.add(Role::Text(field), node.span, field.capture);
                     self.within.push(part);
                 }
@@ -110,16 +120,16 @@ impl<'a> Survey<'a> {
 }
 
 impl Part<'_> {
-    fn code(&self) -> Code {
+    pub fn code(&self) -> Code {
         match self.role {
-            Role::Alternative | Role::Optional { .. } => Code::DeadBranch,
+            Role::Alternative { .. } | Role::Optional { .. } => Code::DeadBranch,
             Role::Repeat { .. } => Code::Starved,
-            Role::Group | Role::Text(_) => Code::AlwaysEmpty,
+            Role::Group(_) | Role::Text(_) => Code::AlwaysEmpty,
         }
     }
 
     /// A shortest input with a path that uses this part.
-    fn shortest_use(&self, runs: &mut Runs, paths: Paths) -> Budgeted<Option<String>> {
+    pub fn shortest_use(&self, runs: &mut Runs, paths: Paths) -> Budgeted<Option<String>> {
         if matches!(self.role, Role::Text(_)) {
             let only_empty = Language::any_of(&CharSet::default());
             return input_with_value(runs, paths, self.capture, &only_empty, LastValue::Closed(false));
@@ -205,7 +215,7 @@ impl Linter<'_> {
             let is_consequence = part.within.iter().any(|&outer| reported[outer]);
             match (&uses[index], part.role) {
                 _ if is_consequence => {}
-                (Ok(Some(_)), _) | (_, Role::Group) => {}
+                (Ok(Some(_)), _) | (_, Role::Group(_)) => {}
                 // A field that is never even set lies in a dead part, which is the finding.
                 (_, Role::Text(_)) if uses[index - 1] == Ok(None) => {}
                 (Ok(None), Role::Text(_)) if uses[index - 1].is_err() => self.undecided(part.code()),
@@ -217,76 +227,6 @@ impl Linter<'_> {
                 }
                 (Ok(None), _) => {}
             }
-        }
-    }
-
-    fn unused(&mut self, part: &Part<'_>, lowered: &Lowered) -> Finding {
-        // An input on which the part could have been used shows what happens instead.
-        let search = |runs: &mut Runs| part.shortest_use(runs, Paths::All);
-        let found = self.budget.within(self.budget.left() / 16, |budget| {
-            self.subject.rivals(0).find(&[lowered], &[], budget, search)
-        });
-        let input = found.clone().ok().flatten();
-        let taker =
-            input.as_ref().and_then(|input| self.subject.winner(input)).filter(|&winner| winner < self.rule);
-        let take_less =
-            "what comes before it takes its text: make that lazy, or give it a class that stops sooner";
-        let (message, help, field) = match part.role {
-            Role::Alternative => {
-                let help =
-                    "an earlier choice always matches first: move this one forward, or anchor what follows";
-                ("this alternative is never taken".to_owned(), help, None)
-            }
-            Role::Optional { lazy } => {
-                let help = if lazy {
-                    "it is lazy, and nothing after it needs it: drop the second `?`"
-                } else {
-                    take_less
-                };
-                ("this optional part is never taken".to_owned(), help, None)
-            }
-            Role::Repeat { field, min, lazy } => {
-                let how = match min {
-                    0 => "never runs".to_owned(),
-                    1 => "never runs more than once".to_owned(),
-                    _ => format!("never runs more than {min} times"),
-                };
-                let help = if lazy {
-                    "it is lazy, and nothing after it makes it go on: drop the `?`, or anchor what follows"
-                } else {
-                    take_less
-                };
-                (format!("this repeat in field `{}` {how}", field.name), help, Some(field))
-            }
-            Role::Text(field) => {
-                let is_lazy = self.matcher.pattern().group_nodes()[field.groups[0]].unbracketed();
-                let is_lazy = matches!(is_lazy.kind, Kind::Repeat(_, count) if count.lazy);
-                let help = if is_lazy {
-                    "it is lazy, and nothing after it makes it go on: drop the `?`, or anchor what follows"
-                } else {
-                    take_less
-                };
-                (format!("field `{}` is always empty", field.name), help, Some(field))
-            }
-            Role::Group => (String::new(), "", None),
-        };
-        let (outcome, help) = match (&input, taker) {
-            (Some(input), Some(taker)) => {
-                (Some(format!("{} goes to rule {}", quote(input), taker + 1)), None)
-            }
-            (Some(input), None) => {
-                let is_shown = |name: &str| {
-                    field.is_none_or(|field| self.matcher.pattern().fields.len() <= 4 || *field.name == *name)
-                };
-                (self.outcome(input, is_shown), Some(help))
-            }
-            (None, _) => (None, found.is_ok().then_some("no input of the context can match through it")),
-        };
-        Finding {
-            input,
-            outcome,
-            help: help.map(str::to_owned),
-            ..self.finding(part.code(), part.span, message)
         }
     }
 }

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use rexact_engine::Matcher;
-use rexact_language::Budget;
+use rexact_engine::{Config, Matcher, Policy};
+use rexact_language::{Budget, Exhausted};
+use rexact_syntax::Error;
 
 use super::pair::Pair;
 use super::{Fields, Shortest, Verdict, compared_fields, fields_of};
@@ -41,6 +42,24 @@ impl Difference {
 pub fn diff(left: &Arc<Matcher>, right: &Matcher, context: &Context, budget: u64) -> Verdict<Difference> {
     let subject = Subject::of_one(left.clone(), context.clone(), budget);
     compare([left, right], &mut subject.rivals(0), &mut Budget::new(budget))
+}
+
+impl Subject {
+    /// Whether the rules give the same records under `policy` as under their own.
+    pub fn diff_policy(&self, policy: Policy) -> Result<Verdict<Difference>, Error> {
+        let mut found = Shortest::new();
+        for (rule, matcher) in self.rules().iter().enumerate() {
+            let other = matcher.with_config(&Config { policy, ..matcher.config().clone() })?;
+            let outcome =
+                match compare([matcher, &other], &mut self.rivals(rule), &mut self.budget_for_rule()) {
+                    Verdict::Proved => Ok(None),
+                    Verdict::Refuted(difference) => Ok(Some(difference.input)),
+                    Verdict::Undecided => Err(Exhausted),
+                };
+            found.add(outcome, |input| Difference::on(&input, [matcher, &other]));
+        }
+        Ok(found.verdict())
+    }
 }
 
 pub(crate) fn compare(

@@ -86,7 +86,7 @@ impl<'a> Output<'a> {
         find_input(runs, Order::Shortest, (runs.start(0), 0), |runs, (state, mark), class, next| {
             runs.moves(state, class, Paths::Best, &mut moves)?;
             for step in moves.drain(..) {
-                runs.budget.spend(weight)?;
+                let stored = known.values().len();
                 let saved = runs
                     .saves(step.saves)
                     .iter()
@@ -96,6 +96,7 @@ impl<'a> Output<'a> {
                     (None, Progress::After(state)) if self.expected.accepts(state) => {}
                     (None, _) => next.push((step.to, mark)),
                 }
+                runs.budget.spend(4 + if known.values().len() > stored { weight / 2 } else { weight / 8 })?;
             }
             Ok(())
         })

@@ -1,8 +1,13 @@
 //! What is told of a type: a pattern for it, its bounds, examples, and how it differs from what was written.
 
-use rexact_engine::hir::Hir;
-use rexact_language::{Budget, Expr, Language, Style};
+use std::sync::Arc;
 
+use rexact_charset::CharSet;
+use rexact_engine::hir::Hir;
+use rexact_engine::{Config, Matcher};
+use rexact_language::{Budget, Budgeted, Expr, Language, Spelling, Style};
+
+use super::bound::loosened;
 use crate::runs::Runs;
 use crate::{Inferred, Kind, Subject};
 
@@ -85,20 +90,29 @@ impl Subject {
         let (mut for_patterns, mut for_extras) = (self.budget_for_rule(), self.budget_for_rule());
         // A small budget for the types themselves should still get them printed.
         for_patterns.merge(Budget::new(1 << 20));
+        let names = types.first().map_or(Vec::new(), |first| class_names(self.rules()[first.rule].pattern()));
         let describe = |(index, inferred): (usize, &Inferred)| {
             let waiting = ((types.len() - index) as u64).clamp(2, 16);
             let expr = for_patterns.within(for_patterns.left() / waiting, |budget| inferred.expr(budget));
-            for_extras
-                .within(for_extras.left() / waiting / 2, |budget| self.describe_one(inferred, expr, budget))
+            for_extras.within(for_extras.left() / waiting / 2, |budget| {
+                self.describe_one(inferred, expr, &names, budget)
+            })
         };
         types.iter().enumerate().map(describe).collect()
     }
 
-    fn describe_one(&self, inferred: &Inferred, expr: Option<Expr>, budget: &mut Budget) -> FieldType {
+    fn describe_one(
+        &self,
+        inferred: &Inferred,
+        expr: Option<Expr>,
+        names: &[(CharSet, String)],
+        budget: &mut Budget,
+    ) -> FieldType {
         let values = &inferred.values;
         let style = if self.context.characters.contains('\n') { Style::People } else { Style::PeopleOnLines };
-        let render = |style| {
-            expr.as_ref().map(|expr| expr.render(style)).filter(|p| p.chars().count() <= LONGEST_PATTERN)
+        let style = Spelling { style, names };
+        let render = |style: Spelling<'_>| {
+            Some(expr.as_ref()?.render(style)).filter(|p| p.chars().count() <= LONGEST_PATTERN)
         };
         let own = budget.within(budget.left() / 4, |budget| self.own_language(inferred, budget));
         let narrowing = budget.within(budget.left() / 3, |budget| {
@@ -113,7 +127,7 @@ impl Subject {
         });
         let example = |value: String| {
             let input = budget
-                .within(budget.left() / 2, |budget| self.input_giving(inferred, &value, budget))
+                .within(budget.left() / 2, |budget| self.line_giving(inferred, &value, budget))
                 .ok()??;
             Some(Example { value, input })
         };
@@ -122,7 +136,7 @@ impl Subject {
             name: inferred.name.clone(),
             rule: inferred.rule,
             exact: inferred.exact,
-            regex: render(Style::Portable),
+            regex: render(Style::Portable.into()),
             optional: inferred.optional,
             min_len: values.min_len(),
             max_len: values.max_len(),
@@ -140,15 +154,46 @@ impl Subject {
         }
     }
 
-    /// What the sub-pattern matches by itself. If its assertions look outside it, what it matches without them.
-    fn own_language(&self, inferred: &Inferred, budget: &mut Budget) -> Option<Language> {
-        let asserts = inferred.own.any(&|hir| matches!(hir, Hir::Edge(_) | Hir::Look(..) | Hir::Atomic(_)));
-        let alone = asserts
-            .then(|| Runs::language_of(&inferred.own, &self.context.characters, budget).ok())
-            .flatten();
-        let alone = alone.filter(|alone| inferred.values.word_outside(alone, budget) == Ok(None));
-        alone.or_else(|| inferred.loose.1.clone())
+    /// As [`Subject::input_giving`], but an input that comes through being read from a file: that
+    /// drops a CR at its end and a byte-order mark at its start.
+    fn line_giving(&self, inferred: &Inferred, value: &str, budget: &mut Budget) -> Budgeted<Option<String>> {
+        let input = self.input_giving(inferred, value, budget)?;
+        if !input.as_ref().is_some_and(|input| input.ends_with('\r') || input.starts_with('\u{FEFF}')) {
+            return Ok(input);
+        }
+        let (mut narrower, altered) =
+            (self.clone(), Matcher::new(r"(?s)\x{FEFF}.*|.*\r", &Config::default().for_language()));
+        narrower.context.without.extend(altered.map(Arc::new));
+        narrower.input_giving(inferred, value, budget)
     }
+
+    /// What the sub-pattern matches by itself. If its assertions look outside it, what it matches without them.
+    /// That inputs are lines goes without saying; whatever else the context rules out does not.
+    fn own_language(&self, inferred: &Inferred, budget: &mut Budget) -> Option<Language> {
+        let characters = self.context.characters.union(&CharSet::line());
+        let asserts = inferred.own.any(&|hir| matches!(hir, Hir::Edge(_) | Hir::Look(..) | Hir::Atomic(_)));
+        let alone = asserts.then(|| Runs::language_of(&inferred.own, &characters, budget).ok()).flatten();
+        alone.filter(|alone| inferred.values.word_outside(alone, budget) == Ok(None)).or_else(|| {
+            match characters == self.context.characters {
+                true => inferred.loose.1.clone(),
+                false => loosened(&inferred.own).within(&characters).language(budget).ok(),
+            }
+        })
+    }
+}
+
+/// The first few large classes of a pattern, as they are written.
+fn class_names(pattern: &rexact_syntax::Pattern) -> Vec<(CharSet, String)> {
+    let mut names: Vec<(CharSet, String)> = Vec::new();
+    pattern.root.walk(&mut |node| match &node.kind {
+        rexact_syntax::ast::Kind::Class(set)
+            if set.ranges().len() > 12 && names.len() < 16 && names.iter().all(|n| n.0 != *set) =>
+        {
+            names.push((set.clone(), pattern.text_at(node.span).to_owned()));
+        }
+        _ => {}
+    });
+    names
 }
 
 impl Inferred {

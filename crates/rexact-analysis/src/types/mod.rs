@@ -73,7 +73,12 @@ impl Inferred {
 
     /// Whether every value that is not empty converts to `kind`.
     pub fn fit(&self, kind: Kind) -> Fit {
-        Fit::of_kind(&self.non_empty_values(), kind)
+        // The first whole number that an `f64` would round.
+        const ROUNDED: &str = "9007199254740993";
+        match kind == Kind::F64 && self.values.contains(ROUNDED) {
+            true => Fit::Misfit(ROUNDED.into()),
+            false => Fit::of_kind(&self.non_empty_values(), kind),
+        }
     }
 
     /// Why a field that looks like a number is not one unasked.

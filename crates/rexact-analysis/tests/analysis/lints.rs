@@ -26,6 +26,12 @@ fn unused(node: &Node, in_field: bool, matches: &[Candidate], found: &mut Vec<(C
         Kind::Repeat(body, count) if count.is_optional() => {
             found.extend((!is_taken(body)).then(|| (Code::DeadBranch, range(node.span))))
         }
+        Kind::Repeat(body, count)
+            if count.min == 0 && !in_field && matches!(body.kind, Kind::Group(..) | Kind::Atomic(_)) =>
+        {
+            let runs = matches.iter().any(|one| one.extended.contains(&node.span));
+            found.extend((!runs).then(|| (Code::DeadBranch, range(node.span))));
+        }
         Kind::Repeat(_, count)
             if in_field
                 && !count.is_fixed()

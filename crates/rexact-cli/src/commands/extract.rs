@@ -16,10 +16,8 @@ fn format_of(path: &Path) -> Result<Format, Failure> {
         "tsv" | "tab" => Format::Tsv,
         "parquet" | "pq" => Format::Parquet,
         "arrow" | "feather" | "ipc" => Format::Arrow,
-        "gz" | "zst" => {
-            return Err(
-                "the output is not compressed: pipe it through gzip or zstd, or write .parquet".into()
-            );
+        "xlsx" | "xls" | "ods" => {
+            return Err("spreadsheets are not written: write .csv, with --spreadsheet-safe".into());
         }
         _ => Format::Jsonl,
     })
@@ -44,8 +42,10 @@ pub fn run(args: Extract, matches: &ArgMatches) -> Result<Status, Failure> {
     }
     let layout = rules.layout(&args.shape, is_delimited && !spreadsheet_safe && !args.shape.lists)?;
     for Unproved { field, kind, value } in &layout.unproved {
-        let example =
-            value.as_ref().map(|value| format!(", as {} would not", quote(value))).unwrap_or_default();
+        let example = value.as_ref().map_or(String::new(), |value| match value.chars().count() {
+            0..=40 => format!(", as {} would not", quote(value)),
+            length => format!(", as a value of {length} characters would not"),
+        });
         warning(&format!(
             "field `{field}` is not proved to fit {kind}{example}: a line whose value does not fit will be left out"
         ));

@@ -120,7 +120,8 @@ fn summary(field: &FieldType) -> (String, Vec<(&'static str, String)>) {
         return (if is_same { format!("{shown}  {DIM}(as written){DIM:#}") } else { shown }, Vec::new());
     };
     let shown = narrowing.restrictions.iter().take(if narrowing.complete { usize::MAX } else { 2 });
-    let never = shown.map(|restriction| format!("never {restriction}")).collect::<Vec<_>>().join("; ");
+    let never =
+        shown.map(|restriction| format!("never {}", shortened(restriction))).collect::<Vec<_>>().join("; ");
     let mut lines =
         vec![("narrower", format!("than {written}: it never gets {}", quote(&narrowing.missing)))];
     let is_short = pattern

@@ -2,7 +2,7 @@
 
 use clap::ArgMatches;
 use rexact_analysis::{Claim, Counterexample, Difference, Fields, Verdict};
-use rexact_engine::{Config, Matcher, Policy};
+use rexact_engine::{Config, Matcher};
 use rexact_language::quote;
 use rexact_syntax::{Options, Origin};
 
@@ -106,25 +106,30 @@ fn diff_report(verdict: &Verdict<Difference>, labels: [&str; 2]) -> String {
 }
 
 pub fn diff(args: Diff, matches: &ArgMatches) -> Result<Status, Failure> {
+    let (is_pair, policy) = (args.rules.rule.len() == 2, args.rules.policy);
     let mut rules = args.rules.resolve(matches, args.other)?;
     let other = (!rules.rest.is_empty()).then(|| rules.next_text("second pattern")).transpose()?;
     let (subject, left) = (&rules.subject, &rules.subject.rules()[0]);
     let syntax = Options { origin: Origin::default(), ..left.config().syntax.clone() };
-    let under = |policy| Config {
-        policy: args.other_policy.unwrap_or(policy),
-        syntax: syntax.clone(),
-        ..*left.config()
-    };
-    let (policy, is_alone) = (left.config().policy, other.is_none() && subject.rules().len() == 1);
+    let config = Config { policy: args.other_policy.unwrap_or(policy), syntax, ..*left.config() };
     let right = match (subject.rules(), other) {
-        _ if !rules.rest.is_empty() => return Err("diff compares two patterns, and was given more".into()),
-        ([_], Some(text)) => Matcher::new(&text, &under(policy))?,
-        ([_], None) => left.with_config(&under(if policy == Policy::Perl { Policy::Longest } else { Policy::Perl }))?,
-        ([_, second], None) => second.with_config(&under(policy))?,
-        _ => return Err("diff compares two patterns, and was given more; `lint` compares the policies for each rule of a list".into()),
+        ([_], Some(text)) if rules.rest.is_empty() => Some(Matcher::new(&text, &config)?),
+        ([_, second], None) if is_pair => Some(second.with_config(&config)?),
+        (_, None) => None,
+        _ => {
+            return Err(
+                "diff compares two patterns, or the policies for one pattern or list, and was given more"
+                    .into(),
+            );
+        }
     };
-    let verdict = rexact_analysis::diff(left, &right, &subject.context, subject.budget);
-    let labels = if is_alone { [policy.name(), right.config().policy.name()] } else { ["first", "second"] };
+    let other_policy = args.other_policy.unwrap_or(policy.other());
+    let (verdict, labels) = match right {
+        Some(right) => {
+            (rexact_analysis::diff(left, &right, &subject.context, subject.budget), ["first", "second"])
+        }
+        None => (subject.diff_policy(other_policy)?, [policy.name(), other_policy.name()]),
+    };
     if args.report.json { print_json(&json::diff(&verdict)) } else { print(&diff_report(&verdict, labels)) }?;
     Ok(Status::of(&verdict))
 }

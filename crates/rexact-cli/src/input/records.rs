@@ -20,7 +20,8 @@ impl RecordStart {
     }
 
     pub fn matches(&mut self, line: &[u8]) -> bool {
-        self.matcher.find(&mut self.scratch, &decode::line(&line[..text_length(line)]))
+        self.matcher
+            .find(&mut self.scratch, decode::line(&line[..text_length(line)]).trim_start_matches('\u{FEFF}'))
     }
 }
 
@@ -75,7 +76,13 @@ impl Splitter {
                 Some(valid) => (Cow::Borrowed(&valid[start..start + text_length(raw)]), 0),
                 None => joined(raw),
             };
-            take(&Record { text: &text, raw, provenance, legacy_lines })?;
+            // Files that were joined keep their byte-order marks.
+            take(&Record {
+                text: text.strip_prefix('\u{FEFF}').unwrap_or(&text),
+                raw,
+                provenance,
+                legacy_lines,
+            })?;
             (start, line) = (end, line + lines);
         }
         Ok(())

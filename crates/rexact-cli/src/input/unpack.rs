@@ -1,6 +1,8 @@
 //! Compression, known by content.
 
-use std::io::{self, Read};
+use std::io::{self, BufRead, BufReader, Read};
+
+use flate2::bufread::GzDecoder;
 
 use super::{Reader, peek};
 
@@ -32,6 +34,26 @@ impl<R: Read> Read for Archive<R> {
     }
 }
 
+/// The members of a gzip file. Like gzip itself, this allows the zeros that a tape or a block device adds.
+struct Members(Option<GzDecoder<BufReader<Reader>>>);
+
+impl Read for Members {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.0 {
+            let count = member.read(buffer)?;
+            if count > 0 || buffer.is_empty() {
+                return Ok(count);
+            }
+            while member.get_mut().fill_buf()?.first() == Some(&0) {
+                member.get_mut().consume(1);
+            }
+            let has_more = !member.get_mut().fill_buf()?.is_empty();
+            self.0 = self.0.take().filter(|_| has_more).map(|ended| GzDecoder::new(ended.into_inner()));
+        }
+        Ok(0)
+    }
+}
+
 pub fn unpacked(reader: Reader) -> io::Result<Reader> {
     let (head, reader) = peek(reader, &[GZIP, ZSTD, ZSTD_SKIPPABLE])?;
     if let Some((_, format)) = UNREAD.iter().find(|(mark, _)| head.starts_with(mark)) {
@@ -40,7 +62,10 @@ pub fn unpacked(reader: Reader) -> io::Result<Reader> {
         )));
     }
     Ok(if head.starts_with(GZIP) {
-        Box::new(Archive { decoder: flate2::read::MultiGzDecoder::new(reader), format: "gzip" })
+        Box::new(Archive {
+            decoder: Members(Some(GzDecoder::new(BufReader::with_capacity(32 << 10, reader)))),
+            format: "gzip",
+        })
     } else if head.starts_with(ZSTD) || head.starts_with(ZSTD_SKIPPABLE) {
         Box::new(Archive { decoder: zstd::Decoder::new(reader)?, format: "zstd" })
     } else {

@@ -50,6 +50,9 @@ impl<'a> Stream<'a> {
         {
             return Err("-o and --unmatched name the same file".into());
         }
+        if stream.output().and_then(Path::extension).is_some_and(|ending| ending == "gz" || ending == "zst") {
+            return Err("the output is not compressed: pipe it through gzip or zstd".into());
+        }
         Ok(stream)
     }
 
@@ -115,7 +118,8 @@ impl<'a> Stream<'a> {
         if outcome.is_ok() {
             tally.report(if self.rules.record_start.is_some() { "record" } else { "line" }, counts_left_out);
         }
-        if !tally.lost_input && matches!(outcome, Ok(()) | Err(Failure::Strict(_))) {
+        // It goes with the records: kept if they went out, and dropped if their file is.
+        if (!tally.lost_input || output.is_none()) && matches!(outcome, Ok(()) | Err(Failure::Strict(_))) {
             unmatched_file.flatten().into_iter().try_for_each(|file| file.keep())?;
         }
         outcome?;

@@ -37,6 +37,8 @@ fn an_unreadable_file_does_not_stop_the_others() {
     assert_eq!(run.says(2, &["missing: No such file", "it is a folder"]).out.lines().count(), 2);
     folder.run(&["extract", "a", "one", "missing", "-o", "out"]).says(2, &["out was not written"]);
     assert_eq!(folder.names(), ["one", "two"]);
+    folder.run(&["extract", "b", "one", "missing", "--unmatched", "rest"]).says(2, &[]);
+    assert_eq!(folder.read("rest"), "a\n");
 }
 
 #[test]

@@ -37,6 +37,8 @@ fn every_form_gives_the_records_of_the_clean_file() {
         ("Windows-1252", legacy.clone(), &[], "read 2 lines as Windows-1252"),
         ("Windows-1252, named", legacy, &["--encoding", "cp1252"], ""),
         ("gzip members", [gzip(halves.0), gzip(halves.1)].concat(), &[], ""),
+        ("gzip with padding", [gzip(LOG.as_bytes()), vec![0; 512]].concat(), &[], ""),
+        ("joined files with marks", marked.replace("\n09", "\n\u{FEFF}09").into_bytes(), &[], ""),
         ("zstd frames", [zstd(halves.0), zstd(halves.1)].concat(), &[], ""),
         ("UTF-16 in gzip", gzip(&utf16(&marked, u16::to_le_bytes)), &[], ""),
     ] {

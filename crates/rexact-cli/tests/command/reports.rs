@@ -243,3 +243,36 @@ fn completions_and_the_man_page_know_the_flags() {
     assert!(run(&["completions", "bash"]).says(0, &[]).out.contains("--record-start"));
     assert!(run(&["man"]).says(0, &[]).out.contains(r"record\-start"));
 }
+
+#[test]
+fn a_type_is_shown_in_the_authors_terms() {
+    let headline =
+        |arguments: &[&str]| run(&[&["infer"], arguments].concat()).out.lines().next().unwrap().to_owned();
+    assert_eq!(headline(&[r"(\w+)", "--context", "[0-9]+"]), "1: [0-9]+");
+    assert_eq!(headline(&[r".*(\p{L}+)"]), r"1: \p{L}");
+    assert_eq!(headline(&[r"^(.*?)\w*$", "--unicode"]), r"1: (?:.*[^\w])?");
+}
+
+#[test]
+fn examples_come_through_being_read_from_a_file() {
+    let examples = field(r"(.*)\r", 0, &[])["examples"].clone();
+    assert_eq!(
+        records(r"(.*)\r", &[], examples[0]["input"].as_str().unwrap()),
+        json!([{"1": examples[0]["value"]}])
+    );
+}
+
+#[test]
+fn a_starred_group_that_never_runs_is_one_finding() {
+    assert_flagged(&[r"^(.*)(?: (a+|b))*$"], ("dead-branch", "(?: (a+|b))*"), &[r"^(\S*)(?: (a+|b))*$"]);
+}
+
+#[test]
+fn diff_compares_the_policies_for_a_file_of_rules() {
+    let folder = Folder::with(&[("same", b"(ab)\n((?:a|ab)*)b?\n"), ("different", b"(c)\n((?:a|ab)*)b?\n")]);
+    folder.run(&["diff", "-f", "same"]).says(0, &[]);
+    assert_eq!(
+        folder.run(&["diff", "--json", "-f", "different"]).says(1, &[]).json()["counterexample"]["input"],
+        "ab"
+    );
+}

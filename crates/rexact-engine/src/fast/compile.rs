@@ -10,8 +10,18 @@ use super::table::Table;
 use super::vector::{ByteRanges, ByteSet, Stencil};
 use crate::hir::{Hir, Repeat, Slot};
 
-/// `None` if the pattern is too large for the fast path.
+/// The compiler's frames are large, and it looks at each part once for each level above it.
+const DEEPEST: usize = 64;
+
+fn depth(hir: &Hir) -> usize {
+    1 + hir.children().iter().map(depth).max().unwrap_or(0)
+}
+
+/// `None` if the pattern is too large or too deep for the fast path.
 pub fn compile(hir: &Hir, slot_count: usize, cache_limit: usize) -> Option<Code> {
+    if depth(hir) > DEEPEST {
+        return None;
+    }
     let mut compiler = Compiler {
         out: Emitter::new(),
         backtracks: false,

@@ -29,6 +29,11 @@ impl Policy {
         }
     }
 
+    #[doc(hidden)]
+    pub fn other(self) -> Policy {
+        if self == Policy::Perl { Policy::Longest } else { Policy::Perl }
+    }
+
     /// The policy with this [`name`](Policy::name).
     pub fn from_name(name: &str) -> Option<Policy> {
         [Policy::Longest, Policy::Perl].into_iter().find(|policy| policy.name() == name)

@@ -8,7 +8,7 @@ mod polish;
 mod render;
 mod restriction;
 
-pub use render::{Style, quote};
+pub use render::{Spelling, Style, quote};
 pub use restriction::Restriction;
 
 use self::eliminate::{Order, eliminate};

@@ -17,6 +17,33 @@ pub enum Style {
     PeopleOnLines,
 }
 
+/// A style, and the author's names for classes that are long to spell out, such as `\p{L}`.
+#[derive(Clone, Copy, Debug)]
+pub struct Spelling<'a> {
+    pub style: Style,
+    pub names: &'a [(CharSet, String)],
+}
+
+impl From<Style> for Spelling<'_> {
+    fn from(style: Style) -> Self {
+        Spelling { style, names: &[] }
+    }
+}
+
+impl Spelling<'_> {
+    fn class(self, set: &CharSet) -> String {
+        let significant = |set: &CharSet| {
+            if self.style == Style::PeopleOnLines { set.intersection(&CharSet::line()) } else { set.clone() }
+        };
+        let named = |(known, name): &(CharSet, String)| match significant(set) {
+            set if set == significant(known) => Some(name.clone()),
+            set => (set == significant(&known.complement()) && name.starts_with('\\'))
+                .then(|| format!("[^{name}]")),
+        };
+        self.names.iter().find_map(named).unwrap_or_else(|| class(set, self.style))
+    }
+}
+
 /// Text in double quotes, with what cannot be seen escaped, and its middle left out if it is very long.
 pub fn quote(text: &str) -> String {
     const SHOWN: usize = 400;
@@ -31,15 +58,15 @@ pub fn quote(text: &str) -> String {
 }
 
 impl Expr {
-    pub fn render(&self, style: Style) -> String {
+    pub fn render<'a>(&self, style: impl Into<Spelling<'a>>) -> String {
         let mut out = String::new();
-        self.write(style, &mut out);
+        self.write(style.into(), &mut out);
         out
     }
 
-    fn write(&self, style: Style, out: &mut String) {
+    fn write(&self, style: Spelling<'_>, out: &mut String) {
         match self.form() {
-            Form::Class(set) => out.push_str(&class(set, style)),
+            Form::Class(set) => out.push_str(&style.class(set)),
             Form::Concat(items) => items.iter().for_each(|item| {
                 item.write_bracketed(matches!(item.form(), Form::Either(_)), style, out);
             }),
@@ -65,7 +92,7 @@ impl Expr {
         }
     }
 
-    fn write_bracketed(&self, bracketed: bool, style: Style, out: &mut String) {
+    fn write_bracketed(&self, bracketed: bool, style: Spelling<'_>, out: &mut String) {
         out.push_str(if bracketed { "(?:" } else { "" });
         self.write(style, out);
         out.push_str(if bracketed { ")" } else { "" });

@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 
 use rexact_charset::{Alphabet, CharSet};
 
-use super::render::{Style, quote};
+use super::render::{Spelling, quote};
 use crate::{Budget, Budgeted, DEAD, Expr, Language, StateId};
 
-const MOST_RESTRICTIONS: usize = 4;
+const MOST_RESTRICTIONS: usize = 8;
 const LONGEST_WORD: usize = 64;
 
 /// Something that no word of a language does.
@@ -23,7 +23,7 @@ pub struct Restriction {
 
 impl Restriction {
     /// Completes "never …".
-    pub fn describe(&self, style: Style) -> String {
+    pub fn describe(&self, style: Spelling<'_>) -> String {
         let verb = match (self.at_start, self.at_end) {
             _ if self.sets.is_empty() => return "empty".into(),
             (false, false) => "contains",

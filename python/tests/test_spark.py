@@ -1,0 +1,54 @@
+import os
+import shutil
+import sys
+
+import pyspark
+import pytest
+from pyspark.sql import SparkSession
+
+import rexact
+
+pytestmark = pytest.mark.skipif(not shutil.which("java") and not os.environ.get("CI"), reason="Spark needs Java 17")
+
+
+@pytest.fixture
+def spark(monkeypatch, tmp_path):
+    """Two executors, each a process of its own, with everything bound to loopback."""
+    monkeypatch.setenv("SPARK_LOCAL_IP", "127.0.0.1")
+    monkeypatch.setenv("SPARK_HOME", os.path.dirname(pyspark.__file__))
+    monkeypatch.setenv("SPARK_SCALA_VERSION", "2.13")
+    monkeypatch.setenv("PYSPARK_PYTHON", sys.executable)
+    monkeypatch.chdir(tmp_path)
+    settings = {
+        "spark.driver.host": "127.0.0.1",
+        "spark.driver.bindAddress": "127.0.0.1",
+        "spark.ui.enabled": "false",
+        "spark.scheduler.minRegisteredResourcesRatio": "1",
+        "spark.cores.max": "2",
+    }
+    session = SparkSession.builder.master("local-cluster[2,1,1024]").config(map=settings).getOrCreate()
+    yield session
+    session.stop()
+
+
+def test_two_executors_give_the_rows_of_the_command(spark, records, typed_pattern, typed_lines):
+    lines = [*typed_lines, "no match", None]
+    frame = spark.createDataFrame([*enumerate(lines, 1)], "_line long, value string").repartition(4)
+    result = rexact.spark.extract(frame, "value", rexact.compile(typed_pattern, lists=True), keep=["_line"])
+    kinds = dict(result.dtypes)
+    assert [kinds[name] for name in ("method", "small", "status", "big", "port")] == [
+        "string",
+        "smallint",
+        "int",
+        "decimal(20,0)",
+        "array<int>",
+    ]
+    rows = sorted((row.asDict() for row in result.collect()), key=lambda row: row["_line"])
+    assert rows[:-2] == records(typed_pattern, "--lists", "-n", input="\n".join(typed_lines))
+    assert all(value is None for row in rows[-2:] for name, value in row.items() if name != "_line")
+
+    def executor(_):
+        pyspark.BarrierTaskContext.get().barrier()
+        yield os.getppid()
+
+    assert len(set(spark.sparkContext.parallelize([0, 1], 2).barrier().mapPartitions(executor).collect())) == 2
