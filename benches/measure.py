@@ -54,7 +54,8 @@ def access_lines(count: int) -> list[str]:
         when = f"20/Dec/2026:{index // 3600 % 24:02}:{index // 60 % 60:02}:{index % 60:02} +0000"
         request = f"{rng.choice(['GET', 'GET', 'POST'])} /items/{rng.randrange(99_999)} HTTP/1.1"
         answer = f"{rng.choice([200, 200, 304, 404])} {rng.randrange(1, 99_999)}"
-        return f'{address} - - [{when}] "{request}" {answer} "-" "Mozilla/5.0 (X11; rv:{rng.randrange(99, 140)}.0)"'
+        agent = f"Mozilla/5.0 (X11; rv:{rng.randrange(99, 140)}.0)"
+        return f'{address} - - [{when}] "{request}" {answer} "-" "{agent}"'
 
     return [line(index) for index in range(count)]
 

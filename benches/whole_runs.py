@@ -31,7 +31,9 @@ ACCESS = (
 
 def workloads() -> Iterator[tuple[str, str, list[str]]]:
     if (DATA / "workloads.tsv").exists():
-        for name, file, pattern in (row.split("\t") for row in (DATA / "workloads.tsv").read_text().splitlines()):
+        for name, file, pattern in (
+            row.split("\t") for row in (DATA / "workloads.tsv").read_text().splitlines()
+        ):
             if name in (sys.argv[1:] or ("Android", "HDFS", "Linux", "OpenSSH")):
                 yield name, pattern, (DATA / file).read_text().splitlines()
     else:
@@ -82,7 +84,9 @@ def to_parquet(folder: Path, pattern: str) -> list[float]:
 
     def polars() -> None:
         theirs.unlink(missing_ok=True)
-        lines = pl.scan_csv(log, has_header=False, separator="\x01", quote_char=None, schema={"line": pl.String})
+        lines = pl.scan_csv(
+            log, has_header=False, separator="\x01", quote_char=None, schema={"line": pl.String}
+        )
         fields = lines.select(pl.col("line").str.extract_groups(f"^(?:{pattern})$")).unnest("line")
         fields.sink_parquet(theirs, compression="snappy")
 
@@ -97,7 +101,11 @@ def in_memory(pattern: str, lines: list[str]) -> list[float]:
     column = pl.Series("line", (lines * (1_000_000 // len(lines) + 1))[:1_000_000])
     compiled = rexact.compile(pattern, whole=True)
     query = pl.LazyFrame(column).select(pl.col("line").str.extract_groups(f"^(?:{pattern})$")).unnest("line")
-    ours, theirs = partial(compiled.extract, column, threads=THREADS), partial(query.collect, engine="streaming")
+    ours = partial(compiled.extract, column, threads=THREADS)
+
+    def theirs() -> pl.DataFrame:
+        return query.collect(engine="streaming")
+
     assert same_values(pl.DataFrame(ours()), theirs())
     return race(ours, theirs)
 
@@ -105,7 +113,10 @@ def in_memory(pattern: str, lines: list[str]) -> list[float]:
 def main() -> None:
     if not shutil.which("pcre2grep"):
         sys.exit("pcre2grep is needed: Debian has it in pcre2-utils")
-    print("| log | TSV, MB/s | times pcre2grep | two threads against one | Parquet, MB/s | times Polars |", end="")
+    print(
+        "| log | TSV, MB/s | times pcre2grep | two threads against one | Parquet, MB/s | times Polars |",
+        end="",
+    )
     print(f" column, times Polars |\n| --- |{' ---: |' * 6}")
     for name, pattern, lines in workloads():
         with tempfile.TemporaryDirectory() as scratch:

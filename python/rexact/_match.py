@@ -29,7 +29,9 @@ class Match:
         return self.string[span[0] : span[1]] if span else default
 
     def _fill(self, pieces: list[tuple[str, int | None]]) -> str:
-        return "".join(text if index is None else self._text(self._spans[index], "") for text, index in pieces)
+        return "".join(
+            text if index is None else self._text(self._spans[index], "") for text, index in pieces
+        )
 
     def __getitem__(self, group: int | str) -> str | None:
         return self._text(self._span(group), None)

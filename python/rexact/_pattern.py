@@ -49,7 +49,8 @@ def compile(
         "ignore_case": ignore_case,
         "unicode": unicode,
         # The files' contents are kept, so that a pickled pattern works where the files are not.
-        "definitions": (Compiled.read_definitions(_listed(patterns)) if patterns else []) + [*(define or {}).items()],
+        "definitions": (Compiled.read_definitions(_listed(patterns)) if patterns else [])
+        + [*(define or {}).items()],
         "types": [*(types or {}).items()],
         "numbers": numbers,
         "lists": lists,
@@ -72,7 +73,10 @@ class Pattern:
         return Pattern, (self.pattern, self._settings)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Pattern) and (self.pattern, self._settings) == (other.pattern, other._settings)
+        return isinstance(other, Pattern) and (self.pattern, self._settings) == (
+            other.pattern,
+            other._settings,
+        )
 
     def __hash__(self) -> int:
         return hash(self.pattern)
@@ -85,7 +89,9 @@ class Pattern:
         return Match(self, string, found[0]) if found else None
 
     def _some(self, string: str, count: int) -> Iterator[Match]:
-        return (Match(self, string, spans) for spans in self._compiled.matches(string, _SEARCH, count or None))
+        return (
+            Match(self, string, spans) for spans in self._compiled.matches(string, _SEARCH, count or None)
+        )
 
     def _pieces(self, template: str) -> list[tuple[str, int | None]]:
         return self._compiled.template(with_dollars(template))
@@ -113,11 +119,14 @@ class Pattern:
         return [found[self.groups] or "" for found in self.finditer(string)]
 
     def sub(self, repl: str | Callable[[Match], str], string: str, count: int = 0) -> str:
-        r"""The string with its matches replaced. A template has `$1` and `${name}`, or `\1` and `\g<name>`."""
+        r"""Replaces the matches. A template has `$1` and `${name}`, or `\1` and `\g<name>`."""
         pieces = self._pieces(repl) if isinstance(repl, str) else []
         parts, copied = [], 0
         for found in self._some(string, count):
-            parts += [string[copied : found.start()], found._fill(pieces) if isinstance(repl, str) else repl(found)]
+            parts += [
+                string[copied : found.start()],
+                found._fill(pieces) if isinstance(repl, str) else repl(found),
+            ]
             copied = found.end()
         return "".join(parts) + string[copied:]
 
@@ -160,7 +169,9 @@ class Pattern:
             raise TypeError("check() needs a claim: fields, template with expect, or total")
         rewrite = None if template is None or expect is None else (with_dollars(template), expect)
         report = json.loads(self._compiled.check([*(fields or {}).items()], rewrite, total))
-        return Check(report["verdict"], report["counterexample"] and Counterexample(**report["counterexample"]))
+        return Check(
+            report["verdict"], report["counterexample"] and Counterexample(**report["counterexample"])
+        )
 
     def diff(self, other: Pattern | str | None = None) -> Diff:
         """Compares with another pattern, a text under the same settings, or this under the other policy."""
@@ -173,7 +184,7 @@ class Pattern:
         return Diff(report["verdict"], report["counterexample"] and Difference(**report["counterexample"]))
 
     def schema(self) -> Any:
-        """The schema of `extract`: a `pyarrow.Schema` or, without pyarrow, an object with `__arrow_c_schema__`."""
+        """What `extract` gives: a `pyarrow.Schema` or, without pyarrow, one with `__arrow_c_schema__`."""
         try:
             import pyarrow
         except ImportError:

@@ -3,7 +3,9 @@
 import re
 
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r", "f": "\f", "v": "\v", "a": "\a", "b": "\b", "\\": "\\"}
-_TOKEN = re.compile(r"\\g<(?P<name>[^>]*)>|\\(?P<number>[1-9][0-9]?)|\\(?P<escape>.)|\$\$|\$(?![{\w])", re.A | re.S)
+_TOKEN = re.compile(
+    r"\\g<(?P<name>[^>]*)>|\\(?P<number>[1-9][0-9]?)|\\(?P<escape>.)|\$\$|\$(?![{\w])", re.A | re.S
+)
 
 
 def _translate(token: re.Match[str]) -> str:

@@ -21,11 +21,18 @@ def _for_spark(data_type: Any) -> Any:
         return pa.list_(_for_spark(data_type.value_type))
     if pa.types.is_dictionary(data_type):
         return data_type.value_type
-    wider = {pa.uint8(): pa.int16(), pa.uint16(): pa.int32(), pa.uint32(): pa.int64(), pa.uint64(): pa.decimal128(20)}
+    wider = {
+        pa.uint8(): pa.int16(),
+        pa.uint16(): pa.int32(),
+        pa.uint32(): pa.int64(),
+        pa.uint64(): pa.decimal128(20),
+    }
     return wider.get(data_type, data_type)
 
 
-def extract(data_frame: DataFrame, column: str, pattern: Pattern | str, *, keep: Sequence[str] = ()) -> DataFrame:
+def extract(
+    data_frame: DataFrame, column: str, pattern: Pattern | str, *, keep: Sequence[str] = ()
+) -> DataFrame:
     """One row of typed fields for each row's `column`, after the columns in `keep`.
 
     The schema comes from inference, so no data is read to find it. A row that does not match is null in

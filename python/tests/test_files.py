@@ -41,4 +41,6 @@ def test_a_file_without_rows_still_has_the_schema(command, tmp_path):
 def test_the_pattern_of_a_type_is_one_that_python_reads(command):
     source = r"(?i)^(\p{Greek}[\]\\^-]\s\x{200B}?)([^a-z]{2,}|\$)"
     for field in json.loads(command("infer", "--json", source))["fields"]:
-        assert field["examples"] and all(re.fullmatch(field["regex"], one["value"]) for one in field["examples"])
+        assert field["examples"] and all(
+            re.fullmatch(field["regex"], one["value"]) for one in field["examples"]
+        )

@@ -14,7 +14,12 @@ def test_matching_reads_like_re(source):
 
     def seen(found):
         groups = range(theirs.groups + 1)
-        return found and (found.group(*groups), found.groups("-"), found.groupdict(), [*map(found.span, groups)])
+        return found and (
+            found.group(*groups),
+            found.groups("-"),
+            found.groupdict(),
+            [*map(found.span, groups)],
+        )
 
     for text in (TEXT, "né=1", "1", ""):
         for method in ("search", "match", "fullmatch"):

@@ -8,7 +8,9 @@ from pyspark.sql import SparkSession
 
 import rexact
 
-pytestmark = pytest.mark.skipif(not shutil.which("java") and not os.environ.get("CI"), reason="Spark needs Java 17")
+pytestmark = pytest.mark.skipif(
+    not shutil.which("java") and not os.environ.get("CI"), reason="Spark needs Java 17"
+)
 
 
 @pytest.fixture
@@ -51,4 +53,6 @@ def test_two_executors_give_the_rows_of_the_command(spark, records, typed_patter
         pyspark.BarrierTaskContext.get().barrier()
         yield os.getppid()
 
-    assert len(set(spark.sparkContext.parallelize([0, 1], 2).barrier().mapPartitions(executor).collect())) == 2
+    assert (
+        len(set(spark.sparkContext.parallelize([0, 1], 2).barrier().mapPartitions(executor).collect())) == 2
+    )

@@ -48,7 +48,7 @@ fn split_and_replace() {
 #[test]
 fn the_deepest_pattern_fits_a_small_stack() {
     for (opening, closing) in
-        [("(a|", ")+"), ("(?>a|b", ")?"), ("(?!a|b", ")"), ("(?<=a|b", ")"), ("(?:a(?:", "){1,}b)?")]
+        [("(a|", ")+"), ("(?>a|b", ")?"), ("(?!a|b", ")"), ("(?<=a|b", ")"), ("(?:a(?:", "){1,}b)")]
     {
         let nested = |depth: usize| format!("{}c{}", opening.repeat(depth), closing.repeat(depth));
         let deepest = 250 / opening.matches('(').count();

@@ -112,7 +112,7 @@ impl<'a> Output<'a> {
         };
         if let Ok(index) = self.fields.binary_search_by_key(&(slot as usize / 2), |field| field.capture) {
             let field = &mut Rc::make_mut(&mut fields)[index];
-            field.0 = slot % 2 == 0;
+            field.0 = slot.is_multiple_of(2);
             if field.0 {
                 field.1.clone_from(&self.fields[index].starts);
             }

@@ -36,11 +36,14 @@ struct Walker {
     paths: Option<Paths>,
 }
 
+/// A thread after a step, and the depth of the outermost scope that it passed through.
+type Advanced = (ThreadId, u32);
+
 #[derive(Default)]
 pub struct Memory {
     walks: FxHashMap<(Walker, Symbol), Rc<[Step]>>,
     no_steps: Rc<[Step]>,
-    threads: FxHashMap<(ThreadId, Symbol), Rc<[(ThreadId, u32)]>>,
+    threads: FxHashMap<(ThreadId, Symbol), Rc<[Advanced]>>,
     sets: FxHashMap<(SetId, Symbol), SetId>,
     pub unions: FxHashMap<(SetId, SetId), SetId>,
     predecessors: Option<Predecessors>,
@@ -103,8 +106,7 @@ impl Runs {
         Ok(())
     }
 
-    /// The threads after `id`, each with the depth of the outermost scope that it passed through.
-    fn advance_thread(&mut self, id: ThreadId, symbol: Symbol) -> Budgeted<Rc<[(ThreadId, u32)]>> {
+    fn advance_thread(&mut self, id: ThreadId, symbol: Symbol) -> Budgeted<Rc<[Advanced]>> {
         if let Some(known) = self.memory.threads.get(&(id, symbol)).cloned() {
             self.budget.spend(1)?;
             return Ok(known);
@@ -137,13 +139,7 @@ impl Runs {
     }
 
     /// Updates who is ahead, after the path and a rival that shared `scope` with it have each made a step.
-    fn race(
-        &self,
-        draft: &mut Draft,
-        (thread, lowest): (ThreadId, u32),
-        mut scope: ScopeId,
-        mut wins_tie: bool,
-    ) {
+    fn race(&self, draft: &mut Draft, (thread, lowest): Advanced, mut scope: ScopeId, mut wins_tie: bool) {
         let scopes = &self.program.scopes;
         while let shared = scopes[scope as usize]
             && shared.kind != ScopeKind::Atomic

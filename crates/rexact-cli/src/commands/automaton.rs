@@ -30,7 +30,7 @@ pub fn run(mut args: Automaton, matches: &ArgMatches) -> Result<Status, Failure>
 
 /// An ε-move is labelled with the node that it enters or leaves.
 fn dot(automaton: &Hyperautomaton) -> String {
-    let mut crossings: BTreeMap<(usize, bool), Vec<(&str, &[usize])>> = BTreeMap::new();
+    let mut crossings = BTreeMap::<_, Vec<(&str, &[usize])>>::new();
     for (address, node) in &automaton.nodes {
         let ends = node
             .initial

@@ -137,7 +137,7 @@ fn summary(field: &FieldType) -> (String, Vec<(&'static str, String)>) {
         }
         None if narrowing.complete => (format!("{written}, but {never}"), lines),
         None => {
-            lines.extend((!never.is_empty()).then(|| ("for one", never)));
+            lines.extend((!never.is_empty()).then_some(("for one", never)));
             (format!("part of {written}  {DIM}(--json has the whole pattern){DIM:#}"), lines)
         }
     }

@@ -3,6 +3,7 @@
 use rexact_charset::CharSet;
 use rexact_syntax::ast::{Count, Edge, Look};
 
+use super::branch::add_shortcuts;
 use super::emit::Emitter;
 use super::first::First;
 use super::op::{Code, EdgeTest, Flexible, Op, Run, Words};
@@ -54,7 +55,9 @@ pub fn compile(hir: &Hir, slot_count: usize, cache_limit: usize) -> Option<Code>
     optional_slots.dedup();
     let share = cache_limit / tables.len().max(1);
     tables.iter_mut().for_each(|table| table.cache_limit = share);
-    Some(Code { hurried: hurried?, thorough: thorough?, tables, optional_slots, slot_count })
+    let mut hurried = hurried?;
+    add_shortcuts(&mut hurried);
+    Some(Code { hurried, thorough: thorough?, tables, optional_slots, slot_count })
 }
 
 struct Compiler {

@@ -1,8 +1,9 @@
 //! Writes operations, fusing neighbours: fixed positions into one compare, a run with its saves and
 //! the text after it.
 
+use super::branch::{Branch, Way};
 use super::first::First;
-use super::op::{Branch, FAIL, Fixed, Frame, LANES, Literal, Op, Pc};
+use super::op::{FAIL, Fixed, Frame, LANES, Literal, Op, Pc};
 use super::vector::{ByteRanges, Stencil};
 use crate::hir::Slot;
 
@@ -109,13 +110,13 @@ impl Emitter {
     /// Fills in the branch before each way, given with what it can start with and where its code is.
     /// A way needs no branch of its own if it is the last. Returns whether any choice stays open.
     pub fn link(&mut self, ways: &[(Option<usize>, First, Pc)]) -> bool {
-        let mut table = [[FAIL; 2]; LANES];
+        let mut table = [Way::new(FAIL, FAIL); LANES];
         let mut resume = [FAIL; LANES];
         let mut opens_choice = false;
         for &(branch, first, code) in ways.iter().rev() {
             for lane in (0..LANES).filter(|&lane| first.has_lane(lane)) {
                 let other = if first.sure { FAIL } else { resume[lane] };
-                table[lane] = [code, other];
+                table[lane] = Way::new(code, other);
                 opens_choice |= other != FAIL;
                 resume[lane] = branch.filter(|_| other != FAIL).map_or(code, |branch| branch as Pc);
             }
@@ -144,14 +145,13 @@ impl Emitter {
             }
         }
         self.ops.retain(|op| !matches!(op, Op::Nothing));
-        for (op, next) in self.ops.iter_mut().zip(1..=Pc::MAX) {
-            let retarget = |pc: &mut Pc| *pc = target[usize::from(*pc)];
+        for op in &mut self.ops {
+            let moved = |pc: Pc| target[usize::from(pc)];
             match op {
                 Op::Branch(branch) => {
-                    branch.table.iter_mut().flatten().for_each(retarget);
-                    branch.sort_ways(next);
+                    *branch = Branch::new(branch.ways.map(|way| Way::new(moved(way.to), moved(way.other))))
                 }
-                Op::Jump(pc) | Op::Fork(pc) | Op::Table { after: pc, .. } => retarget(pc),
+                Op::Jump(pc) | Op::Fork(pc) | Op::Table { after: pc, .. } => *pc = moved(*pc),
                 _ => {}
             }
         }

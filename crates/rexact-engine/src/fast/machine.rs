@@ -5,7 +5,7 @@
 //! fails after passing a choice, the attempt is made again with backtracking.
 
 use super::Outcome;
-use super::op::{Code, ENTRY, FAIL, NEAR_SLOTS, Op, Way, lane};
+use super::op::{Code, ENTRY, FAIL, NEAR_SLOTS, Op, lane};
 use super::table::TableCache;
 use super::vector::{Scanner, Task};
 use crate::hir::Slot;
@@ -116,6 +116,19 @@ impl<'a, const BACKTRACKS: bool> Task<'a> for Attempt<'a, BACKTRACKS> {
                 }
             }};
         }
+        macro_rules! follow {
+            ($way:expr, $run:lifetime) => {
+                if $way.other != FAIL {
+                    open!($way.other, at, PLAIN);
+                }
+                if !BACKTRACKS {
+                    $way.saves.iter().for_each(|&slot| slots[usize::from(slot)] = at);
+                    at += usize::from($way.takes);
+                }
+                jump!($way.to);
+                continue $run;
+            };
+        }
         // Each takes the next candidate of a run and goes on, or falls through.
         macro_rules! give_back {
             ($flexible:expr, $floor:expr, $run:lifetime) => {
@@ -223,19 +236,13 @@ impl<'a, const BACKTRACKS: bool> Task<'a> for Attempt<'a, BACKTRACKS> {
                 }
                 Op::Branch(branch) => {
                     let lane = lane(bytes, at);
-                    let [way, other] = branch.table[lane];
-                    if other != FAIL {
-                        open!(other, at, PLAIN);
-                    }
-                    if branch.kinds[lane] == Way::Next {
-                        continue;
-                    } else if branch.kinds[lane] == Way::Usual {
-                        jump!(branch.usual);
-                        continue;
+                    if branch.ranks[lane] == 0 {
+                        follow!(branch.usual[0], 'run);
+                    } else if branch.ranks[lane] == 1 {
+                        follow!(branch.usual[1], 'run);
                     }
                     std::hint::cold_path();
-                    jump!(way);
-                    continue;
+                    follow!(branch.ways[lane], 'run);
                 }
                 Op::Jump(target) => {
                     jump!(*target);

@@ -4,6 +4,7 @@
 //! [`machine`] runs the operations with the [`vector`] kernels. Whatever it gives up on goes to the
 //! linear matcher, so the time stays linear.
 
+mod branch;
 mod compile;
 mod emit;
 mod first;

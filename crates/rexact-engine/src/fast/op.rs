@@ -3,6 +3,7 @@
 use rexact_charset::CharSet;
 use rexact_syntax::ast::{Edge, Side};
 
+use super::branch::Branch;
 use super::table::Table;
 use super::vector::{ByteSet, Stencil};
 use crate::hir::Slot;
@@ -84,47 +85,6 @@ pub enum Op {
     GiveUp,
     /// Taken out before the code runs.
     Nothing,
-}
-
-#[derive(Debug)]
-pub struct Branch {
-    /// For each lane: where to go, and where to come back to if that fails.
-    pub table: Box<[[Pc; 2]; LANES]>,
-    /// The same ways again, sorted into kinds. The processor guesses a kind and goes on, where it would
-    /// have to wait for a place that it loads.
-    pub kinds: [Way; LANES],
-    pub usual: Pc,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Way {
-    Next,
-    Usual,
-    Other,
-}
-
-impl Branch {
-    pub fn new(table: [[Pc; 2]; LANES]) -> Branch {
-        Branch { table: Box::new(table), kinds: [Way::Other; LANES], usual: FAIL }
-    }
-
-    /// `next` is the place of the operation after this one.
-    pub fn sort_ways(&mut self, next: Pc) {
-        let mut far: Vec<Pc> =
-            self.table.iter().map(|ways| ways[0]).filter(|&way| way != next && way != FAIL).collect();
-        far.sort_unstable();
-        self.usual = far.chunk_by(Pc::eq).max_by_key(|same| same.len()).map_or(FAIL, |same| same[0]);
-        let kind = |way| {
-            if way == next {
-                Way::Next
-            } else if way == self.usual {
-                Way::Usual
-            } else {
-                Way::Other
-            }
-        };
-        self.kinds = self.table.map(|[way, _]| kind(way));
-    }
 }
 
 /// Up to eight bytes, compared at once. None is zero, which stands for what lies beyond the text.
@@ -240,6 +200,13 @@ pub struct Run {
 }
 
 impl Run {
+    /// Whether this does nothing but its saves where this ASCII byte comes next.
+    pub fn is_skipped_at(&self, byte: Option<u8>) -> bool {
+        self.extent.min == 0
+            && self.frame.then.len == 0
+            && byte.is_some_and(|byte| self.extent.stop.contains(byte))
+    }
+
     pub fn new(set: &CharSet, min: u32, max: Option<u32>) -> Run {
         Run { extent: Extent::new(set, min, max), frame: Frame::BARE }
     }

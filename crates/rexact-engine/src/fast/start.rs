@@ -40,9 +40,12 @@ enum Finder {
 
 impl Landmark {
     fn best(items: &[Hir]) -> Option<Landmark> {
-        let extractor = Extractor { limit: 64, fold: false };
-        let candidates =
-            (0..items.len().min(MOST_PIECES)).map(|index| (index, extractor.prefixes(&items[index..])));
+        // The vector search slows down beyond a few words, so those are made shorter first.
+        let prefixes = |items: &[Hir]| {
+            let few = Extractor { limit: 16, fold: false }.prefixes(items);
+            if strength(&few) >= 3 { few } else { Extractor { limit: 64, fold: false }.prefixes(items) }
+        };
+        let candidates = (0..items.len().min(MOST_PIECES)).map(|index| (index, prefixes(&items[index..])));
         // A word at the very start needs no look back, which is worth a little.
         let worth = |(index, words): &(usize, Words)| 2 * strength(words).min(4) + usize::from(*index == 0);
         let is_rare = |word: &String| word.len() > 1 || word.starts_with(|c| "@#$%&|~^".contains(c));
