@@ -76,9 +76,9 @@ impl Walk {
 }
 
 impl Scratch {
-    #[inline]
+    #[inline(always)]
     pub fn span(&self, capture: usize) -> Option<(usize, usize)> {
-        let (start, end) = (*self.slots.get(2 * capture)?, *self.slots.get(2 * capture + 1)?);
+        let [start, end] = *self.slots.as_chunks().0.get(capture)?;
         (start != UNSET).then_some((start, end))
     }
 
@@ -153,13 +153,11 @@ impl Matcher {
     }
 
     /// Looks for the first match. Its spans are then in `scratch`, which must be this matcher's.
-    #[inline]
     pub fn find(&self, scratch: &mut Scratch, text: &str) -> bool {
         self.search(scratch, text, &mut Walk::new(text))
     }
 
     /// Looks for the match after those that `walk` has found. Nothing else may use `scratch` in between.
-    #[inline]
     pub fn find_next(&self, scratch: &mut Scratch, text: &str, walk: &mut Walk) -> bool {
         while walk.at <= text.len()
             && (walk.at == 0 || !self.lowered.anchored)
@@ -178,7 +176,7 @@ impl Matcher {
         false
     }
 
-    #[inline]
+    #[inline(always)]
     fn search(&self, scratch: &mut Scratch, text: &str, walk: &mut Walk) -> bool {
         if let Some(fast) = self.fast.as_ref().filter(|_| !walk.prepared && scratch.history.is_none()) {
             scratch.machine.fuel = walk.fuel;

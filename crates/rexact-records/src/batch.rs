@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use arrow_array::builder::{
-    BooleanBuilder, Float64Builder, Int8Builder, Int64Builder, ListBuilder, StringBuilder, UInt64Builder,
+    BooleanBuilder, Float64Builder, Int8Builder, Int64Builder, ListBuilder, UInt64Builder,
 };
 use arrow_array::types::{
     ArrowPrimitiveType, Int8Type, Int16Type, Int32Type, Int64Type, UInt8Type, UInt16Type, UInt32Type,
@@ -15,12 +15,13 @@ use arrow_schema::{ArrowError, SchemaRef};
 use rexact_analysis::Kind;
 use rustc_hash::FxHashMap;
 
+use crate::escape::copy;
 use crate::schema::{arrow_schema, item_field};
 use crate::{Cell, Column, Layout, Row, Source};
 
 /// The values of a column, or the items of its lists.
 enum Values<'l> {
-    Text(StringBuilder),
+    Text(Strings),
     /// Every batch has the same dictionary, as Arrow's file format requires.
     Keys(Int8Builder, FxHashMap<&'l str, i8>, ArrayRef),
     /// The bits of any integer kind.
@@ -28,6 +29,40 @@ enum Values<'l> {
     Floats(Float64Builder),
     Bools(BooleanBuilder),
     Spans(ListBuilder<UInt64Builder>),
+}
+
+/// Arrow's own builder makes a call for each value, which takes longer than the match did.
+struct Strings {
+    bytes: Vec<u8>,
+    offsets: Vec<i32>,
+    nulls: NullBufferBuilder,
+}
+
+impl Strings {
+    fn with_capacity(rows: usize, bytes: usize) -> Strings {
+        let mut offsets = Vec::with_capacity(rows + 1);
+        offsets.push(0);
+        Strings { bytes: Vec::with_capacity(bytes), offsets, nulls: NullBufferBuilder::new(rows) }
+    }
+
+    #[inline(always)]
+    fn push(&mut self, text: &[u8], span: Option<(usize, usize)>) {
+        self.nulls.append(span.is_some());
+        if let Some(span) = span {
+            copy(text, span, &mut self.bytes);
+        }
+        self.offsets.push(self.bytes.len() as i32);
+    }
+
+    fn finish(&mut self) -> Result<StringArray, ArrowError> {
+        if self.bytes.len() > BatchBuilder::MOST_BYTES {
+            return Err(ArrowError::OffsetOverflowError(self.bytes.len()));
+        }
+        // The next batch is likely to be about as large.
+        let next = Strings::with_capacity(self.offsets.len(), self.bytes.len() + self.bytes.len() / 8);
+        let Strings { bytes, offsets, mut nulls } = std::mem::replace(self, next);
+        StringArray::try_new(OffsetBuffer::new(offsets.into()), bytes.into(), nulls.finish())
+    }
 }
 
 struct Builder<'l> {
@@ -52,7 +87,7 @@ impl<'l> Values<'l> {
                 let keys = words.iter().map(String::as_str).zip(0..).collect();
                 Values::Keys(Int8Builder::new(), keys, Arc::new(StringArray::from_iter_values(words)))
             }
-            (_, Kind::String) => Values::Text(StringBuilder::new()),
+            (_, Kind::String) => Values::Text(Strings::with_capacity(0, 0)),
             (_, Kind::F64) => Values::Floats(Float64Builder::new()),
             (_, Kind::Bool) => Values::Bools(BooleanBuilder::new()),
             _ => Values::Integers(Int64Builder::new()),
@@ -64,8 +99,8 @@ impl<'l> Values<'l> {
         let cell =
             if let Cell::Printed(text) = cell { Cell::parse(text, kind).unwrap_or(Cell::Null) } else { cell };
         match (self, cell) {
-            (Values::Text(values), Cell::Text(text)) => values.append_value(text),
-            (Values::Text(values), _) => values.append_null(),
+            (Values::Text(values), Cell::Text(text)) => values.push(text.as_bytes(), Some((0, text.len()))),
+            (Values::Text(values), _) => values.push(&[], None),
             (Values::Keys(values, keys, _), Cell::Text(text)) => {
                 values.append_option(keys.get(text).copied())
             }
@@ -85,14 +120,7 @@ impl<'l> Values<'l> {
 
     fn finish(&mut self, kind: Kind) -> Result<ArrayRef, ArrowError> {
         Ok(match self {
-            Values::Text(values) => {
-                // The next batch is likely to be about as large.
-                let (rows, bytes) = (values.offsets_slice().len(), values.values_slice().len());
-                Arc::new(
-                    std::mem::replace(values, StringBuilder::with_capacity(rows, bytes + bytes / 16))
-                        .finish(),
-                )
-            }
+            Values::Text(values) => Arc::new(values.finish()?),
             Values::Keys(values, _, words) => {
                 Arc::new(DictionaryArray::try_new(values.finish(), words.clone())?)
             }
@@ -159,13 +187,16 @@ impl<'l> BatchBuilder<'l> {
         self.rows
     }
 
-    #[inline]
     pub fn row(&mut self, row: &Row<'_>) {
         self.rows += 1;
         for builder in &mut self.builders {
-            match builder.column.list {
-                true => builder.push_list(row.items(builder.column)),
-                false => builder.values.push(row.cell(builder.column), builder.column.kind),
+            let column = builder.column;
+            match &mut builder.values {
+                _ if column.list => builder.push_list(row.items(column)),
+                Values::Text(values) if column.source == Source::Value => {
+                    values.push(row.text.as_bytes(), row.span(column))
+                }
+                values => values.push(row.cell(column), column.kind),
             }
         }
     }

@@ -1,82 +1,69 @@
-//! Escaping for the text formats. Most text needs none, and a wide scan finds that out.
+//! Escaping for the text formats. Most text needs none, and a vector scan finds that out.
 
-const LANES: usize = 16;
+use rexact_engine::{ByteFinder, FastPath};
 
-/// Whether any byte is `special`. The compiler turns each chunk's loop into vector instructions.
-#[inline(always)]
-pub fn any(bytes: &[u8], special: impl Fn(u8) -> bool) -> bool {
-    let Some(last) = bytes.last_chunk::<LANES>() else { return bytes.iter().any(|&byte| special(byte)) };
-    let mut found = last.map(|byte| u8::from(special(byte)));
-    for chunk in bytes.as_chunks::<LANES>().0 {
-        found = std::array::from_fn(|lane| found[lane] | u8::from(special(chunk[lane])));
+use crate::TextFormat;
+
+pub struct Escaper {
+    format: TextFormat,
+    special: ByteFinder,
+}
+
+impl Escaper {
+    pub fn new(format: TextFormat, path: FastPath) -> Escaper {
+        let is_special = |byte: u8| match format {
+            TextFormat::JsonLines => byte < 0x20 || b"\"\\".contains(&byte),
+            TextFormat::Csv => b",\"\n\r".contains(&byte),
+            TextFormat::Tsv => b"\t\\\n\r".contains(&byte),
+        };
+        Escaper { format, special: ByteFinder::new(is_special, path) }
     }
-    u128::from_ne_bytes(found) != 0
-}
 
-#[inline(always)]
-pub fn is_special_in_json(byte: u8) -> bool {
-    (byte < 0x20) | (byte == b'"') | (byte == b'\\')
-}
-
-#[inline(always)]
-pub fn is_special_in_csv(byte: u8) -> bool {
-    (byte == b',') | (byte == b'"') | (byte == b'\n') | (byte == b'\r')
-}
-
-#[inline(always)]
-pub fn is_special_in_tsv(byte: u8) -> bool {
-    (byte == b'\t') | (byte == b'\\') | (byte == b'\n') | (byte == b'\r')
-}
-
-/// Copies `text`, with each `special` byte written by `escape`.
-#[inline(always)]
-fn copy(
-    text: &str,
-    out: &mut Vec<u8>,
-    special: impl Fn(u8) -> bool + Copy,
-    escape: impl Fn(u8, &mut Vec<u8>),
-) {
-    if !any(text.as_bytes(), special) {
-        return out.extend_from_slice(text.as_bytes());
+    /// How many bytes at the start need no escape.
+    #[inline]
+    pub fn plain_length(&self, text: &[u8]) -> usize {
+        self.special.find(text)
     }
-    for chunk in text.as_bytes().chunks(LANES) {
-        match any(chunk, special) {
-            true => {
-                chunk.iter().for_each(|&byte| if special(byte) { escape(byte, out) } else { out.push(byte) })
+
+    /// Writes a string value, with its quotes. In CSV an empty string is quoted, which tells it from null.
+    pub fn write(&self, text: &str, out: &mut Vec<u8>) {
+        let (mut rest, mut plain) = (text.as_bytes(), self.plain_length(text.as_bytes()));
+        let quote = match self.format {
+            TextFormat::JsonLines => Some(b'"'),
+            TextFormat::Csv => (rest.is_empty() || plain < rest.len()).then_some(b'"'),
+            TextFormat::Tsv => None,
+        };
+        out.extend(quote);
+        while let Some(&byte) = rest.get(plain) {
+            out.extend_from_slice(&rest[..plain]);
+            match byte {
+                b'"' if self.format == TextFormat::Csv => out.extend_from_slice(b"\"\""),
+                _ if self.format == TextFormat::Csv => out.push(byte),
+                b'\t' => out.extend_from_slice(b"\\t"),
+                b'\n' => out.extend_from_slice(b"\\n"),
+                b'\r' => out.extend_from_slice(b"\\r"),
+                0..0x20 => out.extend_from_slice(format!("\\u{byte:04x}").as_bytes()),
+                _ => out.extend_from_slice(&[b'\\', byte]),
             }
-            false => out.extend_from_slice(chunk),
+            rest = &rest[plain + 1..];
+            plain = self.plain_length(rest);
         }
+        out.extend_from_slice(rest);
+        out.extend(quote);
     }
 }
 
-fn backslashed(byte: u8, out: &mut Vec<u8>) {
-    match byte {
-        b'\t' => out.extend_from_slice(b"\\t"),
-        b'\n' => out.extend_from_slice(b"\\n"),
-        b'\r' => out.extend_from_slice(b"\\r"),
-        0..0x20 => out.extend_from_slice(format!("\\u{byte:04x}").as_bytes()),
-        _ => out.extend_from_slice(&[b'\\', byte]),
+/// Appends `text[start..end]`. Copying a fixed width and cutting back is quicker than a call to `memcpy`.
+#[inline(always)]
+pub fn copy(text: &[u8], (start, end): (usize, usize), out: &mut Vec<u8>) {
+    match text[start..].first_chunk::<32>().filter(|wide| end - start <= wide.len()) {
+        Some(wide) => {
+            let length = out.len() + (end - start);
+            out.extend_from_slice(wide);
+            out.truncate(length);
+        }
+        None => out.extend_from_slice(&text[start..end]),
     }
-}
-
-pub fn json(text: &str, out: &mut Vec<u8>) {
-    out.push(b'"');
-    copy(text, out, is_special_in_json, backslashed);
-    out.push(b'"');
-}
-
-pub fn tsv(text: &str, out: &mut Vec<u8>) {
-    copy(text, out, is_special_in_tsv, backslashed);
-}
-
-/// An empty string is quoted, which tells it from null.
-pub fn csv(text: &str, out: &mut Vec<u8>) {
-    if !text.is_empty() && !any(text.as_bytes(), is_special_in_csv) {
-        return out.extend_from_slice(text.as_bytes());
-    }
-    out.push(b'"');
-    copy(text, out, |byte| byte == b'"', |_, out| out.extend_from_slice(b"\"\""));
-    out.push(b'"');
 }
 
 #[cfg(test)]
@@ -84,15 +71,19 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_wide_scan_misses_no_position() {
-        for length in 1..70 {
-            for (at, special) in
-                (0..length).flat_map(|at| ['"', '\\', '\n', '\u{1}', 'é'].map(|special| (at, special)))
+    fn no_kernel_misses_a_position() {
+        for path in [FastPath::Auto, FastPath::Narrow, FastPath::Off] {
+            let escaper = Escaper::new(TextFormat::JsonLines, path);
+            for (length, special) in
+                (1..140).flat_map(|length| ['"', '\\', '\n', '\0', 'é'].map(|special| (length, special)))
             {
-                let text: String = (0..length).map(|index| if index == at { special } else { 'x' }).collect();
-                let mut out = Vec::new();
-                json(&text, &mut out);
-                assert_eq!(out, serde_json::to_vec(&text).unwrap());
+                for at in 0..length {
+                    let text: String =
+                        (0..length).map(|index| if index == at { special } else { 'x' }).collect();
+                    let mut out = Vec::new();
+                    escaper.write(&text, &mut out);
+                    assert_eq!(out, serde_json::to_vec(&text).unwrap());
+                }
             }
         }
     }

@@ -16,4 +16,4 @@ pub use extractor::{Extractor, Rejection};
 pub use layout::{Column, EXTRACT_BUDGET, Layout, Shape, Source, Unproved};
 pub use row::{Cell, Provenance, Row};
 pub use schema::{arrow_schema, arrow_schema_text, json_schema, sql_schema};
-pub use text::{TextFormat, TextWriter};
+pub use text::{Cells, TextFormat, TextWriter};

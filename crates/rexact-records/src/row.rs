@@ -64,13 +64,18 @@ impl<'a> Cell<'a> {
 }
 
 impl<'a> Row<'a> {
+    #[inline(always)]
+    pub(crate) fn span(&self, column: &Column) -> Option<(usize, usize)> {
+        self.found.span(column.captures[self.rule]?)
+    }
+
     /// The cell of a column that is no list.
     #[inline(always)]
     pub fn cell(&self, column: &Column) -> Cell<'a> {
         match column.source {
             Source::Value | Source::Span => {
-                let span = column.captures[self.rule].and_then(|capture| self.found.span(capture));
-                span.map_or(Cell::Null, |span| self.cell_at(column, span))
+                let Some(span) = self.span(column) else { return Cell::Null };
+                self.cell_at(column, span)
             }
             Source::File => Cell::Text(self.provenance.file),
             Source::Line => Cell::Integer(self.provenance.line.into()),

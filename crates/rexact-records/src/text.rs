@@ -2,7 +2,10 @@
 
 use std::io::Write;
 
-use crate::{Cell, Column, Layout, Row, Source, escape};
+use rexact_analysis::Kind;
+
+use crate::escape::{Escaper, copy};
+use crate::{Cell, Column, Layout, Row, Source};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TextFormat {
@@ -12,40 +15,115 @@ pub enum TextFormat {
     Tsv,
 }
 
+/// One cell of one rule's rows.
+struct Step<'l> {
+    column: &'l Column,
+    /// The capture whose text is the cell as it stands, unless it has something to escape.
+    verbatim: Option<usize>,
+    /// In JSON: the brace or the comma and the key, then a quote if the text needs one, then padding.
+    key: Vec<u8>,
+    key_length: usize,
+    is_quoted: bool,
+}
+
 pub struct TextWriter<'l> {
     layout: &'l Layout,
+    steps: Vec<Vec<Step<'l>>>,
+    cells: Cells,
+    pub out: Vec<u8>,
+}
+
+/// Writes any cell, in the plain way.
+pub struct Cells {
     format: TextFormat,
     /// Text that a spreadsheet would run as a formula gets an apostrophe in front.
     spreadsheet_safe: bool,
-    /// For each column, `"name":`.
-    keys: Vec<Vec<u8>>,
-    pub out: Vec<u8>,
+    own: Escaper,
+    json: Escaper,
 }
 
 impl<'l> TextWriter<'l> {
     pub fn new(layout: &'l Layout, format: TextFormat, spreadsheet_safe: bool) -> TextWriter<'l> {
-        let key = |column: &Column| {
-            let mut key = Vec::new();
-            escape::json(&column.name, &mut key);
-            key.push(b':');
-            key
+        let cells = Cells { spreadsheet_safe, ..Cells::new(layout, format) };
+        let step = |rule: usize, position: usize, column: &'l Column| {
+            // With many rows from one record, looking at the whole of it for each would not pay.
+            let is_verbatim = column.source == Source::Value
+                && !column.list
+                && !column.asked
+                && !layout.all
+                && !spreadsheet_safe;
+            let mut key = vec![if position == 0 { b'{' } else { b',' }];
+            cells.json.write(&column.name, &mut key);
+            let (key_length, is_quoted) = (key.len() + 1, column.kind == Kind::String);
+            key.extend(b":\"".iter().chain(&[0; 32]));
+            Step {
+                column,
+                verbatim: column.captures[rule].filter(|_| is_verbatim),
+                key,
+                key_length,
+                is_quoted,
+            }
         };
-        TextWriter {
-            layout,
-            format,
-            spreadsheet_safe,
-            keys: layout.columns.iter().map(key).collect(),
-            out: Vec::new(),
-        }
+        let steps = layout.columns_of_rule.iter().enumerate().map(|(rule, own)| match format {
+            TextFormat::JsonLines => {
+                own.iter().enumerate().map(|(at, &index)| step(rule, at, &layout.columns[index])).collect()
+            }
+            _ => layout.columns.iter().enumerate().map(|(at, column)| step(rule, at, column)).collect(),
+        });
+        TextWriter { layout, steps: steps.collect(), cells, out: Vec::new() }
     }
 
     pub fn header(&mut self) {
-        if self.format != TextFormat::JsonLines {
+        if self.cells.format != TextFormat::JsonLines {
             for column in &self.layout.columns {
-                self.delimited_text(&column.name);
-                self.out.push(self.separator());
+                self.cells.text(&column.name, &mut self.out);
+                self.out.push(self.cells.separator());
             }
-            self.end_delimited_row();
+            self.cells.end_row(&mut self.out);
+        }
+    }
+
+    pub fn row(&mut self, row: &Row<'_>) {
+        let (TextWriter { layout, steps, cells, out }, text) = (self, row.text.as_bytes());
+        let plain = if layout.all { 0 } else { cells.own.plain_length(text) };
+        let plain_span = |step: &Step<'_>| {
+            row.found.span(step.verbatim?).filter(|&(start, end)| start < end && end <= plain)
+        };
+        if cells.format == TextFormat::JsonLines {
+            for step in &steps[row.rule] {
+                let Some(span) = plain_span(step) else {
+                    copy(&step.key, (0, step.key_length), out);
+                    cells.json(row, step.column, out);
+                    continue;
+                };
+                copy(&step.key, (0, step.key_length + usize::from(step.is_quoted)), out);
+                copy(text, span, out);
+                if step.is_quoted {
+                    out.push(b'"');
+                }
+            }
+            return out.extend_from_slice(b"}\n");
+        }
+        let separator = cells.separator();
+        for step in &steps[row.rule] {
+            match plain_span(step) {
+                Some(span) => copy(text, span, out),
+                None => cells.delimited(row, step.column, out),
+            }
+            out.push(separator);
+        }
+        cells.end_row(out);
+    }
+}
+
+impl Cells {
+    pub fn new(layout: &Layout, format: TextFormat) -> Cells {
+        let path = layout.subject.rules().first().map(|rule| rule.config().fast_path).unwrap_or_default();
+        Cells {
+            format,
+            spreadsheet_safe: false,
+            own: Escaper::new(format, path),
+            json: Escaper::new(TextFormat::JsonLines, path),
         }
     }
 
@@ -53,119 +131,69 @@ impl<'l> TextWriter<'l> {
         if self.format == TextFormat::Csv { b',' } else { b'\t' }
     }
 
-    #[inline]
-    fn end_delimited_row(&mut self) {
-        self.out.pop();
+    /// Puts the line's end in place of the last separator.
+    fn end_row(&self, out: &mut Vec<u8>) {
+        out.pop();
         if self.format == TextFormat::Csv {
-            self.out.push(b'\r');
+            out.push(b'\r');
         }
-        self.out.push(b'\n');
+        out.push(b'\n');
     }
 
-    #[inline]
-    pub fn row(&mut self, row: &Row<'_>) {
-        // One look at the record usually clears all its fields. With many rows from one record it would not pay.
-        let bytes = row.text.as_bytes();
-        let is_plain = !self.layout.all
-            && !self.spreadsheet_safe
-            && !match self.format {
-                TextFormat::JsonLines => escape::any(bytes, escape::is_special_in_json),
-                TextFormat::Csv => escape::any(bytes, escape::is_special_in_csv),
-                TextFormat::Tsv => escape::any(bytes, escape::is_special_in_tsv),
-            };
-        if self.format == TextFormat::JsonLines {
-            self.json_row(row, is_plain)
-        } else {
-            self.delimited_row(row, is_plain)
-        }
-    }
-
-    fn json_row(&mut self, row: &Row<'_>, is_plain: bool) {
-        let mut opening = b'{';
-        for &index in &self.layout.columns_of_rule[row.rule] {
-            let column = &self.layout.columns[index];
-            self.out.push(std::mem::replace(&mut opening, b','));
-            self.out.extend_from_slice(&self.keys[index]);
-            match row.cell(column) {
-                _ if column.list => json_list(row, column, &mut self.out),
-                Cell::Text(text) if is_plain && column.source == Source::Value => {
-                    self.out.push(b'"');
-                    self.out.extend_from_slice(text.as_bytes());
-                    self.out.push(b'"');
-                }
-                cell => json_cell(cell, &mut self.out),
-            }
-        }
-        self.out.extend_from_slice(b"}\n");
-    }
-
-    fn delimited_row(&mut self, row: &Row<'_>, is_plain: bool) {
-        let separator = self.separator();
-        for column in &self.layout.columns {
-            match row.cell(column) {
-                cell if column.list || matches!(cell, Cell::Span(..)) => {
-                    row.json_of(column).into_iter().for_each(|json| self.delimited_text(&json));
-                }
-                Cell::Null => {}
-                Cell::Text(text) if is_plain && !text.is_empty() && column.source == Source::Value => {
-                    self.out.extend_from_slice(text.as_bytes());
-                }
-                Cell::Text(text) => self.delimited_text(text),
-                cell => json_cell(cell, &mut self.out),
-            }
-            self.out.push(separator);
-        }
-        self.end_delimited_row();
-    }
-
-    fn delimited_text(&mut self, text: &str) {
-        let write = if self.format == TextFormat::Csv { escape::csv } else { escape::tsv };
+    fn text(&self, text: &str, out: &mut Vec<u8>) {
         let is_formula = |text: &str| {
             text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@'])
         };
         match self.spreadsheet_safe && is_formula(text) {
-            true => write(&format!("'{text}"), &mut self.out),
-            false => write(text, &mut self.out),
+            true => self.own.write(&format!("'{text}"), out),
+            false => self.own.write(text, out),
         }
     }
-}
 
-impl Row<'_> {
-    /// The column's cell or list as JSON; `None` if it is null.
-    pub fn json_of(&self, column: &Column) -> Option<String> {
-        let mut out = Vec::new();
-        if column.list {
-            json_list(self, column, &mut out)
-        } else {
-            json_cell(self.cell(column), &mut out)
+    fn delimited(&self, row: &Row<'_>, column: &Column, out: &mut Vec<u8>) {
+        if column.list || column.source == Source::Span {
+            return self.json_of(row, column).into_iter().for_each(|json| self.text(&json, out));
         }
+        match row.cell(column) {
+            Cell::Null => {}
+            Cell::Text(text) => self.text(text, out),
+            cell => self.json_cell(cell, out),
+        }
+    }
+
+    /// The column's cell or list as JSON; `None` if it is null.
+    pub fn json_of(&self, row: &Row<'_>, column: &Column) -> Option<String> {
+        let mut out = Vec::new();
+        self.json(row, column, &mut out);
         String::from_utf8(out).ok().filter(|json| json != "null")
     }
-}
 
-fn json_list(row: &Row<'_>, column: &Column, out: &mut Vec<u8>) {
-    let Some(items) = row.items(column) else { return json_cell(Cell::Null, out) };
-    out.push(b'[');
-    for (index, item) in items.enumerate() {
-        out.extend((index > 0).then_some(b','));
-        json_cell(item, out);
+    fn json(&self, row: &Row<'_>, column: &Column, out: &mut Vec<u8>) {
+        let Some(items) = column.list.then(|| row.items(column)).flatten() else {
+            return self.json_cell(row.cell(column), out);
+        };
+        out.push(b'[');
+        for (index, item) in items.enumerate() {
+            out.extend((index > 0).then_some(b','));
+            self.json_cell(item, out);
+        }
+        out.push(b']');
     }
-    out.push(b']');
-}
 
-#[inline]
-fn json_cell(cell: Cell<'_>, out: &mut Vec<u8>) {
-    match cell {
-        Cell::Null => out.extend_from_slice(b"null"),
-        Cell::Text(text) => escape::json(text, out),
-        Cell::Printed(text) => out.extend_from_slice(text.as_bytes()),
-        Cell::Integer(value) => match i64::try_from(value) {
-            Ok(narrow) => out.extend_from_slice(itoa::Buffer::new().format(narrow).as_bytes()),
-            Err(_) => out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes()),
-        },
-        // Writing to a vector cannot fail.
-        Cell::Float(value) => _ = write!(out, "{value:?}"),
-        Cell::Bool(value) => _ = write!(out, "{value}"),
-        Cell::Span(start, end) => _ = write!(out, "[{start},{end}]"),
+    #[inline]
+    fn json_cell(&self, cell: Cell<'_>, out: &mut Vec<u8>) {
+        match cell {
+            Cell::Null => out.extend_from_slice(b"null"),
+            Cell::Text(text) => self.json.write(text, out),
+            Cell::Printed(text) => out.extend_from_slice(text.as_bytes()),
+            Cell::Integer(value) => match i64::try_from(value) {
+                Ok(narrow) => out.extend_from_slice(itoa::Buffer::new().format(narrow).as_bytes()),
+                Err(_) => out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes()),
+            },
+            // Writing to a vector cannot fail.
+            Cell::Float(value) => _ = write!(out, "{value:?}"),
+            Cell::Bool(value) => _ = write!(out, "{value}"),
+            Cell::Span(start, end) => _ = write!(out, "[{start},{end}]"),
+        }
     }
 }

@@ -145,22 +145,24 @@ pub struct CaptureLocations {
     scratch: Option<Box<Scratch>>,
     /// How many groups have a span to give: all after a match, and otherwise none.
     readable: usize,
+    groups: usize,
 }
 
 #[allow(clippy::len_without_is_empty)]
 impl CaptureLocations {
     pub(crate) fn new(regex: &Regex) -> CaptureLocations {
         let scratch = Some(regex.0.pool.take(|| regex.matcher().scratch()));
-        CaptureLocations { regex: regex.clone(), scratch, readable: 0 }
+        CaptureLocations { regex: regex.clone(), scratch, readable: 0, groups: regex.captures_len() }
     }
 
     #[inline]
     pub(crate) fn search<'t>(&mut self, regex: &Regex, text: &'t str) -> Option<Match<'t>> {
         if !Arc::ptr_eq(&self.regex.0, &regex.0) {
+            std::hint::cold_path();
             *self = CaptureLocations::new(regex);
         }
         let found = regex.matcher().find(self.scratch.as_mut()?, text);
-        self.readable = if found { regex.captures_len() } else { 0 };
+        self.readable = if found { self.groups } else { 0 };
         Match::new(text, self.get(0))
     }
 
@@ -172,7 +174,7 @@ impl CaptureLocations {
 
     /// The number of groups, with group 0.
     pub fn len(&self) -> usize {
-        self.regex.captures_len()
+        self.groups
     }
 }
 

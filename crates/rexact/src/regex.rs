@@ -35,6 +35,7 @@ impl Regex {
         Regex(Arc::new(Shared { matcher: Arc::new(matcher), pool: Pool::new() }))
     }
 
+    #[inline]
     pub(crate) fn matcher(&self) -> &Arc<Matcher> {
         &self.0.matcher
     }

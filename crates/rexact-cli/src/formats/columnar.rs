@@ -19,7 +19,9 @@ use crate::failure::Failure;
 use crate::stream::{Destination, Job, Turn, Worker};
 
 /// A batch this small is still in the processor's cache when it is encoded.
-const PARQUET_BATCH_ROWS: usize = 2048;
+const PARQUET_BATCH_ROWS: usize = 1024;
+/// Snappy looks back no farther, and larger buffers go back to the system each time they are freed.
+const PAGE_BYTES: usize = 64 << 10;
 const ARROW_BATCH_ROWS: usize = 64 << 10;
 const MOST_GROUP_ROWS: usize = 1 << 20;
 
@@ -52,14 +54,17 @@ impl Parquet {
     pub fn start(layout: Layout, destination: Destination) -> Result<(Parquet, ParquetWriter), Failure> {
         let (schema, name) = (arrow_schema(&layout), destination.name.clone());
         let mut properties = WriterProperties::builder().set_compression(Compression::SNAPPY);
-        properties = properties.set_statistics_enabled(EnabledStatistics::Chunk);
-        // Snappy finds the repeats in free text for less than a dictionary's hashing costs.
+        properties =
+            properties.set_statistics_enabled(EnabledStatistics::Chunk).set_data_page_size_limit(PAGE_BYTES);
+        // For free text, a dictionary and the least and greatest value cost more than all the matching.
         for column in layout
             .columns
             .iter()
             .filter(|c| c.source == Source::Value && c.kind == Kind::String && c.dictionary.is_none())
         {
             properties = properties.set_column_dictionary_enabled(column.name.clone().into(), false);
+            properties =
+                properties.set_column_statistics_enabled(column.name.clone().into(), EnabledStatistics::None);
         }
         let writer = ArrowWriter::try_new(destination, schema.clone(), Some(properties.build()));
         let (writer, columns) =

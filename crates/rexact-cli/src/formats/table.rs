@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use rexact_analysis::Kind;
-use rexact_records::{Cell, Layout, Row};
+use rexact_records::{Cell, Cells, Layout, Row, TextFormat};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Sink, rows};
@@ -26,8 +26,9 @@ pub struct TableWriter {
     is_number: Vec<bool>,
 }
 
-struct Cells<'l> {
+struct Lines<'l> {
     layout: &'l Layout,
+    cells: Cells,
     rows: Vec<Vec<String>>,
 }
 
@@ -45,7 +46,10 @@ impl Job for Table {
     type Writer = TableWriter;
 
     fn worker(&self) -> impl Worker<TableWriter> {
-        rows(&self.0, Cells { layout: &self.0, rows: Vec::new() })
+        rows(
+            &self.0,
+            Lines { layout: &self.0, cells: Cells::new(&self.0, TextFormat::JsonLines), rows: Vec::new() },
+        )
     }
 }
 
@@ -71,11 +75,11 @@ impl TableWriter {
     }
 }
 
-impl Sink<TableWriter> for Cells<'_> {
+impl Sink<TableWriter> for Lines<'_> {
     fn row(&mut self, row: &Row<'_>) {
         let cell = |column| match row.cell(column) {
             Cell::Text(text) if !column.list => visible(text),
-            _ => row.json_of(column).map_or(NULL.into(), |json| visible(&json)),
+            _ => self.cells.json_of(row, column).map_or(NULL.into(), |json| visible(&json)),
         };
         self.rows.push(self.layout.columns.iter().map(cell).collect());
     }

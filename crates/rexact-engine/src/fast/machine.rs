@@ -37,8 +37,9 @@ pub struct Machine {
     pub fuel: isize,
 }
 
-/// One try to match at `start`. In a hurry, giving up means only that backtracking is needed.
-pub struct Attempt<'a, const BACKTRACKS: bool> {
+/// One try to match at `start`. In a hurry, giving up means only that backtracking is needed. `BASIC`
+/// leaves out all but the [`Op::is_basic`] operations, and with them every call and most spills.
+pub struct Attempt<'a, const BACKTRACKS: bool, const BASIC: bool> {
     pub code: &'a Code,
     pub machine: &'a mut Machine,
     pub slots: &'a mut [usize],
@@ -61,7 +62,7 @@ impl Machine {
     }
 }
 
-impl<'a, const BACKTRACKS: bool> Task<'a> for Attempt<'a, BACKTRACKS> {
+impl<'a, const BACKTRACKS: bool, const BASIC: bool> Task<'a> for Attempt<'a, BACKTRACKS, BASIC> {
     type Output = Outcome;
 
     #[inline(always)]
@@ -179,7 +180,7 @@ impl<'a, const BACKTRACKS: bool> Task<'a> for Attempt<'a, BACKTRACKS> {
                 Op::Run(run) => {
                     slots[usize::from(run.frame.open)] = at;
                     let floor;
-                    (floor, at) = run.extent.measure(scanner, text, at);
+                    (floor, at) = run.extent.measure::<BASIC>(scanner, text, at);
                     if at >= floor && (run.frame.then.len == 0 || run.frame.then.is_at(bytes, at)) {
                         at = run.frame.close_at(at, slots);
                         // Most patterns end with the rest of the line.
@@ -217,7 +218,7 @@ impl<'a, const BACKTRACKS: bool> Task<'a> for Attempt<'a, BACKTRACKS> {
                 Op::Greedy(flexible) => {
                     slots[usize::from(flexible.run.frame.open)] = at;
                     let floor;
-                    (floor, at) = flexible.run.extent.measure(scanner, text, at);
+                    (floor, at) = flexible.run.extent.measure::<BASIC>(scanner, text, at);
                     if at >= floor {
                         give_back!(flexible, floor, 'run);
                     }
@@ -226,7 +227,7 @@ impl<'a, const BACKTRACKS: bool> Task<'a> for Attempt<'a, BACKTRACKS> {
                     slots[usize::from(flexible.run.frame.open)] = at;
                     let (mut floor, mut limit) = (at, bytes.len());
                     if flexible.stop_or_follow.is_none() {
-                        (floor, limit) = flexible.run.extent.measure(scanner, text, at);
+                        (floor, limit) = flexible.run.extent.measure::<BASIC>(scanner, text, at);
                         spend!(limit - at);
                     }
                     if floor <= limit {
@@ -248,6 +249,18 @@ impl<'a, const BACKTRACKS: bool> Task<'a> for Attempt<'a, BACKTRACKS> {
                     jump!(*target);
                     continue;
                 }
+                Op::Save(slot) => {
+                    slots[*slot as usize] = at;
+                    continue;
+                }
+                Op::Match { at_end } => {
+                    if !at_end || at == bytes.len() {
+                        slots[1] = at;
+                        return Outcome::Match;
+                    }
+                }
+                Op::Fail => {}
+                _ if BASIC => return Outcome::GaveUp,
                 Op::Table { table, after } => {
                     let (cache, table) =
                         (&mut machine.tables[*table as usize], &code.tables[*table as usize]);
@@ -269,10 +282,6 @@ impl<'a, const BACKTRACKS: bool> Task<'a> for Attempt<'a, BACKTRACKS> {
                             continue;
                         }
                     }
-                }
-                Op::Save(slot) => {
-                    slots[*slot as usize] = at;
-                    continue;
                 }
                 Op::TrySave(slot) => {
                     let old = std::mem::replace(&mut slots[*slot as usize], at);
@@ -325,13 +334,6 @@ impl<'a, const BACKTRACKS: bool> Task<'a> for Attempt<'a, BACKTRACKS> {
                         continue;
                     }
                 }
-                Op::Match { at_end } => {
-                    if !at_end || at == bytes.len() {
-                        slots[1] = at;
-                        return Outcome::Match;
-                    }
-                }
-                Op::Fail => {}
                 Op::GiveUp | Op::Nothing => return Outcome::GaveUp,
             }
             while BACKTRACKS && let Some(choice) = machine.choices.pop() {

@@ -7,6 +7,7 @@
 mod branch;
 mod compile;
 mod emit;
+mod finder;
 mod first;
 mod machine;
 mod op;
@@ -15,6 +16,7 @@ mod start;
 mod table;
 mod vector;
 
+pub use finder::ByteFinder;
 pub use machine::Machine;
 
 use self::machine::Attempt;
@@ -51,13 +53,16 @@ pub struct Fast {
     code: Code,
     starts: Starts,
     kernels: Kernels,
+    is_basic: bool,
 }
 
 impl Fast {
     pub fn new(lowered: &Lowered, slot_count: usize, path: FastPath, cache_limit: usize) -> Option<Fast> {
         let kernels = Kernels::choose(path)?;
+        let code = compile::compile(&lowered.hir, slot_count, cache_limit)?;
         Some(Fast {
-            code: compile::compile(&lowered.hir, slot_count, cache_limit)?,
+            is_basic: code.hurried.iter().all(op::Op::is_basic),
+            code,
             starts: Starts::new(lowered),
             kernels,
         })
@@ -75,11 +80,11 @@ impl Fast {
     /// A byte that is read again costs one unit, and going back to a choice costs [`machine::RETRY`].
     #[inline]
     pub fn fuel_for(text: &str) -> isize {
-        (text.len() as isize).saturating_add(64).saturating_mul(48)
+        (text.len().min(isize::MAX as usize / 64) as isize + 64) * 48
     }
 
     /// Looks for the first match from `from` on, on the fuel that `machine` has.
-    #[inline]
+    #[inline(always)]
     pub fn search(&self, machine: &mut Machine, slots: &mut [usize], text: &str, from: usize) -> Outcome {
         if self.starts.anchored {
             self.attempt(machine, slots, text, from)
@@ -101,20 +106,26 @@ impl Fast {
                 self.kernels.run(NextStart { starts, text, failed: start, landmark: &mut landmark })
         {
             start = next;
+            machine.fuel -= self.code.optional_slots.len() as isize / 2;
             outcome = self.attempt(machine, slots, text, start);
         }
         outcome
     }
 
     #[inline]
-    fn unset(&self, machine: &mut Machine, slots: &mut [usize]) {
-        machine.fuel -= self.code.optional_slots.len() as isize / 4;
+    fn unset(&self, slots: &mut [usize]) {
         self.code.optional_slots.iter().for_each(|&slot| slots[slot as usize] = UNSET);
     }
 
+    #[inline(always)]
     fn attempt(&self, machine: &mut Machine, slots: &mut [usize], text: &str, start: usize) -> Outcome {
-        self.unset(machine, slots);
-        match self.kernels.run(Attempt::<false> { code: &self.code, machine, slots, text, start }) {
+        self.unset(slots);
+        let code = &self.code;
+        let outcome = match self.is_basic {
+            true => self.kernels.run(Attempt::<false, true> { code, machine, slots, text, start }),
+            false => self.kernels.run(Attempt::<false, false> { code, machine, slots, text, start }),
+        };
+        match outcome {
             Outcome::GaveUp => self.attempt_again(machine, slots, text, start),
             outcome => outcome,
         }
@@ -122,7 +133,7 @@ impl Fast {
 
     #[inline(never)]
     fn attempt_again(&self, machine: &mut Machine, slots: &mut [usize], text: &str, start: usize) -> Outcome {
-        self.unset(machine, slots);
-        self.kernels.run(Attempt::<true> { code: &self.code, machine, slots, text, start })
+        self.unset(slots);
+        self.kernels.run(Attempt::<true, false> { code: &self.code, machine, slots, text, start })
     }
 }

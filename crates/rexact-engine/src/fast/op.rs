@@ -87,6 +87,27 @@ pub enum Op {
     Nothing,
 }
 
+impl Op {
+    /// Whether the leanest interpreter has this operation.
+    pub fn is_basic(&self) -> bool {
+        match self {
+            Op::Run(run)
+            | Op::Field(run, _)
+            | Op::Greedy(Flexible { run, .. })
+            | Op::Lazy(Flexible { run, .. }) => run.extent.decoded.is_none(),
+            Op::Literal(_)
+            | Op::Fixed(_)
+            | Op::Words(_)
+            | Op::Branch(_)
+            | Op::Jump(_)
+            | Op::Save(_)
+            | Op::Match { .. }
+            | Op::Fail => true,
+            _ => false,
+        }
+    }
+}
+
 /// Up to eight bytes, compared at once. None is zero, which stands for what lies beyond the text.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Literal {
@@ -127,14 +148,12 @@ fn word_at(text: &[u8], at: usize) -> u64 {
     match (rest.first_chunk(), text.last_chunk()) {
         (Some(word), _) => u64::from_le_bytes(*word),
         (_, Some(last)) => u64::from_le_bytes(*last) >> 8 >> (56 - 8 * rest.len()),
-        _ => short_word(rest),
+        _ => {
+            std::hint::cold_path();
+            (0..Literal::CAPACITY - 1)
+                .fold(0, |word, at| word | u64::from(rest.get(at).copied().unwrap_or(0)) << (8 * at))
+        }
     }
-}
-
-#[cold]
-#[inline(never)]
-fn short_word(bytes: &[u8]) -> u64 {
-    bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
 }
 
 /// Positions of one byte each, with the saves among them.

@@ -8,14 +8,19 @@ use super::vector::Scanner;
 impl Extent {
     /// Where the run has its minimum, which lies beyond its end if it falls short, and where it ends.
     #[inline(always)]
-    pub fn measure(&self, scanner: &mut impl Scanner, text: &str, at: usize) -> (usize, usize) {
+    pub fn measure<const BASIC: bool>(
+        &self,
+        scanner: &mut impl Scanner,
+        text: &str,
+        at: usize,
+    ) -> (usize, usize) {
         if self.is_plain {
             return (at + self.min, scanner.find_beyond(&self.stop, at, text.len()));
         }
         let limit = text.len().min(at + self.max);
         let end = scanner.find(&self.stop, at, limit);
         match &self.decoded {
-            Some(set) if end < limit && !text.as_bytes()[end].is_ascii() => {
+            Some(set) if !BASIC && end < limit && !text.as_bytes()[end].is_ascii() => {
                 self.measure_decoded(set, text, at, end)
             }
             _ => (at + self.min, end),
