@@ -286,7 +286,7 @@ pub struct RuleArgs {
     /// Bytes of automaton states for each rule and thread [default: 8M]
     #[arg(long, value_name = "BYTES", value_parser = bytes, help_heading = "Limits", hide_short_help = true)]
     pub max_cache: Option<usize>,
-    /// Use the linear matcher alone; the results are the same
+    /// Use the linear matcher and the plain writers alone; the results are the same
     #[arg(long, help_heading = "Limits", hide_short_help = true)]
     pub no_fast_path: bool,
 }

@@ -111,6 +111,9 @@ impl RuleList {
     /// The index of the first rule that matches. Its spans are then in `scratch`.
     #[inline]
     pub fn find(&self, scratch: &mut RuleScratch, text: &str) -> Option<usize> {
+        if let ([rule], [scratch]) = (&self.rules[..], &mut scratch.rules[..]) {
+            return rule.find(scratch, text).then_some(0);
+        }
         self.first(scratch, text, |rule, scratch| rule.find(scratch, text))
     }
 
@@ -124,7 +127,7 @@ impl RuleList {
         rule.map(|rule| (rule, walk))
     }
 
-    #[inline]
+    #[inline(never)]
     fn first(
         &self,
         scratch: &mut RuleScratch,

@@ -68,7 +68,7 @@ impl Worker<'_> {
                 return Err(format!("row {row} is not valid UTF-8"));
             }
             match text
-                .map(|text| self.extractor.extract(text, Provenance::default(), |row| self.builder.row(row)))
+                .map(|text| self.extractor.extract(text, &Provenance::default(), |row| self.builder.row(row)))
             {
                 Some(Ok(())) => continue,
                 Some(Err(misfit @ Rejection::Misfit { .. })) => {

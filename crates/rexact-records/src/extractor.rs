@@ -52,7 +52,7 @@ impl<'l> Extractor<'l> {
     pub fn extract(
         &mut self,
         text: &str,
-        provenance: Provenance<'_>,
+        provenance: &Provenance<'_>,
         mut take: impl FnMut(&Row<'_>),
     ) -> Result<(), Rejection> {
         if !self.layout.subject.context.admits(&mut self.context, text) {
@@ -61,7 +61,9 @@ impl<'l> Extractor<'l> {
         if !self.layout.all {
             let rule = self.layout.subject.list.find(&mut self.rules, text).ok_or(Rejection::NoMatch)?;
             let row = Row { rule, text, found: self.rules.of(rule), provenance };
-            check(&self.checked, &row)?;
+            if !self.checked.is_empty() {
+                check(&self.checked, &row)?;
+            }
             take(&row);
             return Ok(());
         }
@@ -90,7 +92,7 @@ fn every_match(
     layout: &Layout,
     scratch: &mut RuleScratch,
     text: &str,
-    provenance: Provenance<'_>,
+    provenance: &Provenance<'_>,
     mut take: impl FnMut(&Row<'_>) -> Result<(), Rejection>,
 ) -> Result<(), Rejection> {
     let (rule, mut walk) = layout.subject.list.find_all(scratch, text).ok_or(Rejection::NoMatch)?;

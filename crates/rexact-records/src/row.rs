@@ -28,7 +28,7 @@ pub struct Row<'a> {
     pub rule: usize,
     pub text: &'a str,
     pub(crate) found: &'a Scratch,
-    pub(crate) provenance: Provenance<'a>,
+    pub(crate) provenance: &'a Provenance<'a>,
 }
 
 /// A fraction may be rounded. A whole number may not, and nothing may become infinite or vanish.

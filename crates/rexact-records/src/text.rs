@@ -3,6 +3,7 @@
 use std::io::Write;
 
 use rexact_analysis::Kind;
+use rexact_engine::{FastPath, Scratch};
 
 use crate::escape::{Escaper, copy};
 use crate::{Cell, Column, Layout, Row, Source};
@@ -14,6 +15,8 @@ pub enum TextFormat {
     Csv,
     Tsv,
 }
+
+type Stage = [u8; 4096];
 
 /// One cell of one rule's rows.
 struct Step<'l> {
@@ -29,6 +32,9 @@ struct Step<'l> {
 pub struct TextWriter<'l> {
     layout: &'l Layout,
     steps: Vec<Vec<Step<'l>>>,
+    /// For each rule whose cells are all verbatim, their captures.
+    all_verbatim: Vec<Option<Vec<usize>>>,
+    stage: Box<Stage>,
     cells: Cells,
     pub out: Vec<u8>,
 }
@@ -38,6 +44,7 @@ pub struct Cells {
     format: TextFormat,
     /// Text that a spreadsheet would run as a formula gets an apostrophe in front.
     spreadsheet_safe: bool,
+    path: FastPath,
     own: Escaper,
     json: Escaper,
 }
@@ -51,7 +58,8 @@ impl<'l> TextWriter<'l> {
                 && !column.list
                 && !column.asked
                 && !layout.all
-                && !spreadsheet_safe;
+                && !spreadsheet_safe
+                && cells.path != FastPath::Off;
             let mut key = vec![if position == 0 { b'{' } else { b',' }];
             cells.json.write(&column.name, &mut key);
             let (key_length, is_quoted) = (key.len() + 1, column.kind == Kind::String);
@@ -70,7 +78,10 @@ impl<'l> TextWriter<'l> {
             }
             _ => layout.columns.iter().enumerate().map(|(at, column)| step(rule, at, column)).collect(),
         });
-        TextWriter { layout, steps: steps.collect(), cells, out: Vec::new() }
+        let steps: Vec<Vec<Step<'l>>> = steps.collect();
+        let all_verbatim =
+            steps.iter().map(|steps| steps.iter().map(|step| step.verbatim).collect()).collect();
+        TextWriter { layout, steps, all_verbatim, stage: Box::new([0; _]), cells, out: Vec::new() }
     }
 
     pub fn header(&mut self) {
@@ -84,7 +95,8 @@ impl<'l> TextWriter<'l> {
     }
 
     pub fn row(&mut self, row: &Row<'_>) {
-        let (TextWriter { layout, steps, cells, out }, text) = (self, row.text.as_bytes());
+        let (TextWriter { layout, steps, all_verbatim, stage, cells, out }, text) =
+            (self, row.text.as_bytes());
         let plain = if layout.all { 0 } else { cells.own.plain_length(text) };
         let plain_span = |step: &Step<'_>| {
             row.found.span(step.verbatim?).filter(|&(start, end)| start < end && end <= plain)
@@ -105,6 +117,12 @@ impl<'l> TextWriter<'l> {
             return out.extend_from_slice(b"}\n");
         }
         let separator = cells.separator();
+        if let Some(captures) = all_verbatim[row.rule].as_ref().filter(|_| plain == text.len())
+            && let Some(length) = stage_row(row.found, captures, text, separator, stage)
+        {
+            out.extend_from_slice(&stage[..length]);
+            return cells.end_row(out);
+        }
         for step in &steps[row.rule] {
             match plain_span(step) {
                 Some(span) => copy(text, span, out),
@@ -116,12 +134,40 @@ impl<'l> TextWriter<'l> {
     }
 }
 
+/// Puts a row of cells that need no escape together, each with its separator, and returns its length.
+/// On a buffer of fixed size the position stays in a register. `None` if the row needs more than that.
+#[inline(never)]
+fn stage_row(
+    found: &Scratch,
+    captures: &[usize],
+    text: &[u8],
+    separator: u8,
+    stage: &mut Stage,
+) -> Option<usize> {
+    let mut length = 0;
+    for &capture in captures {
+        if let Some((start, end)) = found.span(capture) {
+            let (from, to, size) = (text.get(start..)?, stage.get_mut(length..)?, end - start);
+            match (from.first_chunk::<32>(), to.first_chunk_mut()) {
+                _ if size == 0 && separator == b',' => return None,
+                (Some(from), Some(to)) if size <= from.len() => *to = *from,
+                _ => to.get_mut(..size)?.copy_from_slice(from.get(..size)?),
+            }
+            length += size;
+        }
+        *stage.get_mut(length)? = separator;
+        length += 1;
+    }
+    Some(length)
+}
+
 impl Cells {
     pub fn new(layout: &Layout, format: TextFormat) -> Cells {
         let path = layout.subject.rules().first().map(|rule| rule.config().fast_path).unwrap_or_default();
         Cells {
             format,
             spreadsheet_safe: false,
+            path,
             own: Escaper::new(format, path),
             json: Escaper::new(TextFormat::JsonLines, path),
         }

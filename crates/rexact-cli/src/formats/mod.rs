@@ -41,7 +41,7 @@ impl<W, S: Sink<W>> Worker<W> for Rows<'_, S> {
     #[inline]
     fn take(&mut self, record: &Record<'_>, turn: &Turn<'_, W>) -> Result<Result<(), Rejection>, Failure> {
         let mut written = Ok(());
-        let fate = self.extractor.extract(record.text, record.provenance, |row| {
+        let fate = self.extractor.extract(record.text, &record.provenance, |row| {
             if written.is_ok() {
                 self.sink.row(row);
                 if self.sink.is_full() {

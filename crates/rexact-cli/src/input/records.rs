@@ -28,8 +28,9 @@ impl RecordStart {
 /// The length of a line without its LF or CR LF.
 #[inline]
 fn text_length(line: &[u8]) -> usize {
-    let line = line.strip_suffix(b"\n").unwrap_or(line);
-    line.strip_suffix(b"\r").unwrap_or(line).len()
+    match line {
+        [text @ .., b'\r', b'\n'] | [text @ .., b'\n' | b'\r'] | text => text.len(),
+    }
 }
 
 pub struct Record<'a> {
@@ -72,13 +73,17 @@ impl Splitter {
                 }
             }
             let (raw, provenance) = (&bytes[start..end], Provenance { file: &block.file, line });
+            let decoded;
             let (text, legacy_lines) = match valid.filter(|_| lines == 1) {
-                Some(valid) => (Cow::Borrowed(&valid[start..start + text_length(raw)]), 0),
-                None => joined(raw),
+                Some(valid) => (&valid[start..start + text_length(raw)], 0),
+                None => {
+                    decoded = joined(raw);
+                    (&*decoded.0, decoded.1)
+                }
             };
             // Files that were joined keep their byte-order marks.
             take(&Record {
-                text: text.strip_prefix('\u{FEFF}').unwrap_or(&text),
+                text: text.strip_prefix('\u{FEFF}').unwrap_or(text),
                 raw,
                 provenance,
                 legacy_lines,

@@ -164,7 +164,7 @@ impl<J: Job> Pipeline<J> {
         turn: &Turn<'_, J::Writer>,
         left: &mut Leftovers,
     ) -> Result<(), Failure> {
-        let place = record.provenance;
+        let place = &record.provenance;
         if record.raw.len() > self.record_limit
             && record.raw.len() - record.ending().len() > self.record_limit
         {

@@ -16,7 +16,7 @@ pub struct Count {
 
 impl Count {
     #[inline]
-    pub fn add(&mut self, times: u64, place: Provenance<'_>) {
+    pub fn add(&mut self, times: u64, place: &Provenance<'_>) {
         if self.times == 0 && times > 0 {
             self.first = format!("{}:{}", place.file, place.line);
         }

@@ -187,3 +187,19 @@ fn built_in_addresses_are_those_that_rust_parses() {
         json!([{"0": "fe80::1%eth0"}, {"0": "192.168.001.010"}]),
     );
 }
+
+#[test]
+fn the_quick_writers_equal_the_plain_ones() {
+    let cell = |n: usize| {
+        ["", "x", "a,b", "\"", "\t", "é"][n % 13 % 6].to_owned()
+            + &"y".repeat([0, 1, 31, 32, 33, 5000][n % 7 % 6])
+    };
+    let input: String =
+        (0..600).map(|n| format!("{};{}{}\n", cell(n), cell(n / 3), ["", ";", ";7"][n % 3])).collect();
+    for format in ["jsonl", "csv", "tsv"] {
+        let arguments = ["extract", "-x", "([^;]*);([^;]*)(?:;([1-9])?)?", "--format", format];
+        let (quick, plain) =
+            (piped(&arguments, &input), piped(&[&arguments[..], &["--no-fast-path"]].concat(), &input));
+        assert!(quick.says(0, &[]).out == plain.out && quick.err.is_empty(), "{format}");
+    }
+}

@@ -83,14 +83,17 @@ impl Emitter {
     fn flush(&mut self) {
         let (mut bytes, mut saves) = (Vec::new(), Vec::new());
         for pending in std::mem::take(&mut self.pending) {
+            let is_full = if matches!(pending, Pending::Save(_)) {
+                saves.len() == Fixed::SAVES
+            } else {
+                bytes.len() == Stencil::CAPACITY
+            };
+            if is_full {
+                self.fixed(&std::mem::take(&mut bytes), std::mem::take(&mut saves));
+            }
             match pending {
                 Pending::Save(slot) => saves.push((slot, bytes.len() as u8)),
-                Pending::Byte(ranges) => {
-                    if bytes.len() == Stencil::CAPACITY {
-                        self.fixed(&std::mem::take(&mut bytes), std::mem::take(&mut saves));
-                    }
-                    bytes.push(ranges);
-                }
+                Pending::Byte(ranges) => bytes.push(ranges),
             }
         }
         self.fixed(&bytes, saves);
@@ -103,7 +106,11 @@ impl Emitter {
             Some(plain) if saves.is_empty() && plain.len() <= Literal::CAPACITY => {
                 self.ops.push(Op::Literal(Literal::of(&plain)));
             }
-            _ => self.ops.push(Op::Fixed(Fixed { stencil: Stencil::new(bytes), saves })),
+            _ => {
+                let saves =
+                    std::array::from_fn(|index| saves.get(index).copied().unwrap_or((Frame::BARE.open, 0)));
+                self.ops.push(Op::Fixed(Fixed { stencil: Box::new(Stencil::new(bytes)), saves }));
+            }
         }
     }
 

@@ -5,7 +5,7 @@
 //! fails after passing a choice, the attempt is made again with backtracking.
 
 use super::Outcome;
-use super::op::{Code, ENTRY, FAIL, NEAR_SLOTS, Op, lane};
+use super::op::{Code, ENTRY, FAIL, Literal, NEAR_SLOTS, Op, lane};
 use super::table::TableCache;
 use super::vector::{Scanner, Task};
 use crate::hir::Slot;
@@ -75,8 +75,8 @@ impl<'a, const BACKTRACKS: bool, const BASIC: bool> Task<'a> for Attempt<'a, BAC
     fn run(self, mut scanner: impl Scanner) -> Outcome {
         let Attempt { code, machine, slots, text, start } = self;
         let (scanner, bytes) = (&mut scanner, text.as_bytes());
-        // This one test spares those of all the slots that frames name.
-        if slots.len() < NEAR_SLOTS {
+        // These two tests spare those of every slot that a frame names, and of every word that is loaded.
+        if slots.len() < NEAR_SLOTS || !BACKTRACKS && bytes.len() < Literal::CAPACITY {
             return Outcome::GaveUp;
         }
         if BACKTRACKS {

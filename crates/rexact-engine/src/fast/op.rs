@@ -159,9 +159,13 @@ fn word_at(text: &[u8], at: usize) -> u64 {
 /// Positions of one byte each, with the saves among them.
 #[derive(Debug)]
 pub struct Fixed {
-    pub stencil: Stencil,
-    /// A slot, and its offset from the start.
-    pub saves: Vec<(u8, u8)>,
+    pub stencil: Box<Stencil>,
+    /// A slot, and its offset from the start. The unused ones are as in a [`Frame`].
+    pub saves: [(u8, u8); Fixed::SAVES],
+}
+
+impl Fixed {
+    pub const SAVES: usize = 4;
 }
 
 /// A class and a count.

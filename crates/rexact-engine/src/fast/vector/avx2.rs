@@ -53,15 +53,16 @@ impl Avx2 {
         }
     }
 
-    /// Whether each of `bytes` lies in one of its two ranges.
+    /// Whether each of `bytes`, which start `early` bytes before the stencil, lies in one of its two ranges.
     #[inline(always)]
-    pub(super) fn fit(self, stencil: &Stencil, bytes: __m256i) -> bool {
+    pub(super) fn fit(self, stencil: &Stencil, bytes: __m256i, early: usize) -> bool {
+        let row = |row: usize| whole_half(&stencil.rows[row], HALF - early % HALF).unwrap_or(&[0; HALF]);
         // SAFETY: `self` proves AVX2.
         unsafe {
-            let first = _mm256_sub_epi8(bytes, self.vector(&stencil.lows[0]));
-            let second = _mm256_sub_epi8(bytes, self.vector(&stencil.lows[1]));
-            let beyond_first = _mm256_subs_epu8(first, self.vector(&stencil.reaches[0]));
-            let beyond_second = _mm256_subs_epu8(second, self.vector(&stencil.reaches[1]));
+            let beyond_first =
+                _mm256_subs_epu8(_mm256_sub_epi8(bytes, self.vector(row(0))), self.vector(row(1)));
+            let beyond_second =
+                _mm256_subs_epu8(_mm256_sub_epi8(bytes, self.vector(row(2))), self.vector(row(3)));
             let beyond_both = _mm256_min_epu8(beyond_first, beyond_second);
             _mm256_testz_si256(beyond_both, beyond_both) != 0
         }
@@ -82,6 +83,7 @@ fn padded(text: &[u8]) -> [u8; HALF] {
         *out.get_mut(..text.len())?.last_chunk_mut::<N>()? = *text.last_chunk()?;
         Some(())
     }
+    std::hint::cold_path();
     let mut out = [0; HALF];
     let _ = both_ends::<16>(text, &mut out).is_some()
         || both_ends::<8>(text, &mut out).is_some()
@@ -124,9 +126,11 @@ impl Wide for Avx2 {
 
     #[inline(always)]
     fn fits(self, stencil: &Stencil, text: &[u8], at: usize) -> bool {
-        match whole_half(text, at) {
-            Some(bytes) => self.fit(stencil, self.vector(bytes)),
-            None => stencil.fits_bytewise(text, at),
-        }
+        let start = at.min(text.len().saturating_sub(HALF));
+        let bytes = match whole_half(text, start) {
+            Some(bytes) => self.vector(bytes),
+            None => self.vector(&padded(text)),
+        };
+        at + stencil.len() <= text.len() && self.fit(stencil, bytes, at - start)
     }
 }

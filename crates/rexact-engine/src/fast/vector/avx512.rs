@@ -65,6 +65,6 @@ impl Wide for Avx512 {
         let bytes = unsafe {
             _mm256_maskz_loadu_epi8(_bzhi_u32(u32::MAX, wanted.len() as u32), wanted.as_ptr().cast())
         };
-        self.0.fit(stencil, bytes)
+        self.0.fit(stencil, bytes, 0)
     }
 }

@@ -63,11 +63,12 @@ impl ByteRanges {
     }
 }
 
-/// Consecutive positions, each with its [`ByteRanges`]. The unused ones take any byte.
+/// Consecutive positions, each with its [`ByteRanges`]. They start in the middle of each row, and the
+/// places before and after them take any byte, so that a vector can be compared from an earlier start.
 #[derive(Clone, Debug)]
 pub struct Stencil {
-    lows: [[u8; Stencil::CAPACITY]; 2],
-    reaches: [[u8; Stencil::CAPACITY]; 2],
+    /// The lowest byte and the reach of the first range, and then of the second.
+    rows: [[u8; 2 * Stencil::CAPACITY]; 4],
     len: usize,
 }
 
@@ -75,11 +76,12 @@ impl Stencil {
     pub const CAPACITY: usize = 32;
 
     pub fn new(positions: &[ByteRanges]) -> Stencil {
-        let range =
-            |which: usize, at: usize| positions.get(at).map_or((0, u8::MAX), |ranges| ranges.0[which]);
+        let entry = |row: usize, at: usize| {
+            let ranges = positions.get(at.wrapping_sub(Stencil::CAPACITY));
+            <[u8; 2]>::from(ranges.map_or((0, u8::MAX), |ranges| ranges.0[row / 2]))[row % 2]
+        };
         Stencil {
-            lows: [0, 1].map(|which| std::array::from_fn(|at| range(which, at).0)),
-            reaches: [0, 1].map(|which| std::array::from_fn(|at| range(which, at).1)),
+            rows: std::array::from_fn(|row| std::array::from_fn(|at| entry(row, at))),
             len: positions.len(),
         }
     }
@@ -87,15 +89,6 @@ impl Stencil {
     #[inline(always)]
     pub fn len(&self) -> usize {
         self.len
-    }
-
-    #[inline(always)]
-    fn fits_bytewise(&self, text: &[u8], at: usize) -> bool {
-        let inside = |which: usize, at: usize, byte: u8| {
-            byte.wrapping_sub(self.lows[which][at]) <= self.reaches[which][at]
-        };
-        let fits = |(at, &byte): (usize, &u8)| inside(0, at, byte) || inside(1, at, byte);
-        text.get(at..at + self.len).is_some_and(|window| (0..Stencil::CAPACITY).zip(window).all(fits))
     }
 }
 
@@ -132,7 +125,11 @@ impl Scanner for Portable<'_> {
 
     #[inline]
     fn fits(&self, stencil: &Stencil, at: usize) -> bool {
-        stencil.fits_bytewise(self.0, at)
+        let inside = |row: usize, at: usize, byte: u8| {
+            byte.wrapping_sub(stencil.rows[row][at]) <= stencil.rows[row + 1][at]
+        };
+        let fits = |(at, &byte): (usize, &u8)| inside(0, at, byte) || inside(2, at, byte);
+        self.0.get(at..at + stencil.len).is_some_and(|window| (Stencil::CAPACITY..).zip(window).all(fits))
     }
 }
 
