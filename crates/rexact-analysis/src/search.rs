@@ -9,7 +9,7 @@ use rexact_engine::hir::Slot;
 use rexact_language::Budgeted;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::runs::{Head, Move, Paths, Runs, SetId, State};
+use crate::runs::{Family, Move, Paths, Runs, State};
 
 /// Only this many earlier states are compared with a new one. Missing a match costs time, never truth.
 const MOST_COMPARED: usize = 24;
@@ -22,7 +22,7 @@ impl<T: Copy + Eq + Hash> Mark for T {}
 /// States, with a quick test for one that owes no more than a given state.
 pub struct Antichain<M> {
     exact: FxHashMap<(State, M), u32>,
-    similar: FxHashMap<(Head, u32, M), Vec<(SetId, u32)>>,
+    similar: FxHashMap<(Family, M), Vec<(State, u32)>>,
 }
 
 impl<M: Mark> Antichain<M> {
@@ -40,22 +40,22 @@ impl<M: Mark> Antichain<M> {
 
     /// As `covers`, but the state itself does not count.
     fn has_better(&self, runs: &mut Runs, state: State, mark: M, depth: u32) -> Budgeted<bool> {
-        let similar = self.similar.get(&(state.head, state.behind, mark)).map_or(&[][..], Vec::as_slice);
-        runs.budget.spend(1 + similar.len() / 2 + runs.set_size(state.doomed) / 8)?;
-        let is_better = |&(set, known): &(SetId, u32)| {
-            known <= depth && set != state.doomed && runs.owes_no_more(set, state.doomed)
+        let similar = self.similar.get(&(runs.family(state), mark)).map_or(&[][..], Vec::as_slice);
+        runs.budget.spend(1 + similar.len() / 2 + runs.debts(state) / 8)?;
+        let is_better = |&(other, known): &(State, u32)| {
+            known <= depth && other != state && runs.owes_no_more(other, state)
         };
         Ok(similar.iter().any(is_better))
     }
 
     pub fn add(&mut self, runs: &mut Runs, state: State, mark: M, depth: u32) -> Budgeted<()> {
         self.exact.insert((state, mark), depth);
-        let similar = self.similar.entry((state.head, state.behind, mark)).or_default();
-        similar.retain(|&(set, known)| known < depth || !runs.owes_no_more(state.doomed, set));
+        let similar = self.similar.entry((runs.family(state), mark)).or_default();
+        similar.retain(|&(other, known)| known < depth || !runs.owes_no_more(state, other));
         if similar.len() == MOST_COMPARED {
             similar.remove(MOST_COMPARED / 2);
         }
-        similar.push((state.doomed, depth));
+        similar.push((state, depth));
         runs.budget.spend(8 + similar.len() / 2)
     }
 }
@@ -115,11 +115,7 @@ impl<M: Mark> Frontier<M> {
         }
         self.seen.add(runs, visit.state, visit.mark, depth)?;
         let left = runs.distance(visit.state);
-        let first = if self.order == Order::Shortest {
-            depth + left
-        } else {
-            runs.set_size(visit.state.doomed) as u32
-        };
+        let first = if self.order == Order::Shortest { depth + left } else { runs.debts(visit.state) as u32 };
         self.queue.push(Reverse((first, left, self.visits.len() as u32)));
         self.visits.push(visit);
         Ok(())

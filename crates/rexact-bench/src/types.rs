@@ -47,13 +47,13 @@ fn user_agents() -> Option<Corpus> {
     Corpus::new("ua-parser", data::lines("uap/rules.txt"), Policy::Perl)
 }
 
-fn logstash() -> Option<Corpus> {
+fn logstash(policy: Policy) -> Option<Corpus> {
     let folder = data::path("grok/patterns")?;
     let library = Library::read(&folder);
     let patterns = library.definitions.keys().map(|name| format!("%{{{name}}}"));
     let has_fields = |pattern: &String| library.expand(pattern).oniguruma().capture_names_len() > 0;
     let mut corpus =
-        Corpus::new("Logstash, with fields", Some(patterns.filter(has_fields).collect()), Policy::Perl)?;
+        Corpus::new("Logstash, with fields", Some(patterns.filter(has_fields).collect()), policy)?;
     corpus.config.syntax.definitions = Definitions::new().add_path(folder).ok()?.clone();
     Some(corpus)
 }
@@ -70,8 +70,16 @@ pub fn coverage() {
     );
     println!("| --- | --- | ---: | ---: | ---: | ---: | ---: |");
     let mut missed = Vec::new();
-    for corpus in
-        [own, lnav(Policy::Longest), lnav(Policy::Perl), user_agents(), logstash()].into_iter().flatten()
+    for corpus in [
+        own,
+        lnav(Policy::Longest),
+        lnav(Policy::Perl),
+        user_agents(),
+        logstash(Policy::Perl),
+        logstash(Policy::Longest),
+    ]
+    .into_iter()
+    .flatten()
     {
         let (mut exact, mut times, mut with_reports) = (0, Vec::new(), Vec::new());
         for rule in corpus.rules() {

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use anstyle::{AnsiColor, Style};
 use rexact_syntax::{Error, ErrorKind, Place};
 
@@ -100,11 +100,14 @@ impl Diagnostic<'_> {
             let mark = kind.span(before.len()..before.len() + marked.len()).label(label);
             let origin = place.origin.describe().or(self.fallback_origin.clone());
             let snippet = Snippet::source(before + &marked + &after).line_numbering(false).annotation(mark);
-            group = group.element(snippet.path(origin));
+            group = group.elements(origin.map(Origin::path)).element(snippet);
         }
         let notes = [(Level::NOTE, self.note), (Level::HELP, self.help)];
         let group = group.elements(notes.into_iter().filter_map(|(level, text)| Some(level.message(text?))));
-        Renderer::styled().term_width(200).render(&[group])
+        // A snippet's own header would give a line and a column within the excerpt, so it is left bare and dropped.
+        let text = Renderer::styled().term_width(200).render(&[group]);
+        let is_bare_header = |line: &&str| anstream::adapter::strip_str(line).to_string().trim() == ":::";
+        text.lines().filter(|line| !is_bare_header(line)).collect::<Vec<_>>().join("\n")
     }
 }
 

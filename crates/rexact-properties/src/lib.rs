@@ -1,4 +1,4 @@
-//! What must hold for any input. `fuzz/` hands these functions to libFuzzer, and a test replays what it found.
+//! What must hold for any input. `fuzz/` hands these functions to libFuzzer, and a test replays `fuzz/inputs`.
 
 mod tokens;
 

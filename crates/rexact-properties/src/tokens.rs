@@ -1,5 +1,5 @@
 //! Reads bytes as patterns and texts, a token for each byte, so that nearly every input is worth a run.
-//! Changing these tables changes what the inputs in `fuzz/found` mean.
+//! Changing these tables changes what the inputs in `fuzz/inputs` mean.
 
 const SEPARATOR: u8 = 0xFF;
 

@@ -5,9 +5,9 @@ use rexact_testkit::generate::rounds;
 const PROPERTIES: [fn(&[u8]); 4] = [syntax, matchers, types, proofs];
 
 #[test]
-fn what_fuzzing_found_stays_mended() {
+fn the_properties_hold_for_the_kept_inputs() {
     let files: Vec<_> =
-        root().join("fuzz/found").read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+        root().join("fuzz/inputs").read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
     assert!(!files.is_empty());
     for file in files {
         let input = std::fs::read(file).unwrap();

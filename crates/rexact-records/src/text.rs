@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use rexact_analysis::Kind;
-use rexact_engine::{FastPath, Scratch};
+use rexact_engine::FastPath;
 
 use crate::escape::{Escaper, copy};
 use crate::{Cell, Column, Layout, Row, Source};
@@ -15,8 +15,6 @@ pub enum TextFormat {
     Csv,
     Tsv,
 }
-
-type Stage = [u8; 4096];
 
 /// One cell of one rule's rows.
 struct Step<'l> {
@@ -32,9 +30,6 @@ struct Step<'l> {
 pub struct TextWriter<'l> {
     layout: &'l Layout,
     steps: Vec<Vec<Step<'l>>>,
-    /// For each rule whose cells are all verbatim, their captures.
-    all_verbatim: Vec<Option<Vec<usize>>>,
-    stage: Box<Stage>,
     cells: Cells,
     pub out: Vec<u8>,
 }
@@ -78,10 +73,7 @@ impl<'l> TextWriter<'l> {
             }
             _ => layout.columns.iter().enumerate().map(|(at, column)| step(rule, at, column)).collect(),
         });
-        let steps: Vec<Vec<Step<'l>>> = steps.collect();
-        let all_verbatim =
-            steps.iter().map(|steps| steps.iter().map(|step| step.verbatim).collect()).collect();
-        TextWriter { layout, steps, all_verbatim, stage: Box::new([0; _]), cells, out: Vec::new() }
+        TextWriter { layout, steps: steps.collect(), cells, out: Vec::new() }
     }
 
     pub fn header(&mut self) {
@@ -95,8 +87,7 @@ impl<'l> TextWriter<'l> {
     }
 
     pub fn row(&mut self, row: &Row<'_>) {
-        let (TextWriter { layout, steps, all_verbatim, stage, cells, out }, text) =
-            (self, row.text.as_bytes());
+        let (TextWriter { layout, steps, cells, out }, text) = (self, row.text.as_bytes());
         let plain = if layout.all { 0 } else { cells.own.plain_length(text) };
         let plain_span = |step: &Step<'_>| {
             row.found.span(step.verbatim?).filter(|&(start, end)| start < end && end <= plain)
@@ -117,12 +108,6 @@ impl<'l> TextWriter<'l> {
             return out.extend_from_slice(b"}\n");
         }
         let separator = cells.separator();
-        if let Some(captures) = all_verbatim[row.rule].as_ref().filter(|_| plain == text.len())
-            && let Some(length) = stage_row(row.found, captures, text, separator, stage)
-        {
-            out.extend_from_slice(&stage[..length]);
-            return cells.end_row(out);
-        }
         for step in &steps[row.rule] {
             match plain_span(step) {
                 Some(span) => copy(text, span, out),
@@ -132,33 +117,6 @@ impl<'l> TextWriter<'l> {
         }
         cells.end_row(out);
     }
-}
-
-/// Puts a row of cells that need no escape together, each with its separator, and returns its length.
-/// On a buffer of fixed size the position stays in a register. `None` if the row needs more than that.
-#[inline(never)]
-fn stage_row(
-    found: &Scratch,
-    captures: &[usize],
-    text: &[u8],
-    separator: u8,
-    stage: &mut Stage,
-) -> Option<usize> {
-    let mut length = 0;
-    for &capture in captures {
-        if let Some((start, end)) = found.span(capture) {
-            let (from, to, size) = (text.get(start..)?, stage.get_mut(length..)?, end - start);
-            match (from.first_chunk::<32>(), to.first_chunk_mut()) {
-                _ if size == 0 && separator == b',' => return None,
-                (Some(from), Some(to)) if size <= from.len() => *to = *from,
-                _ => to.get_mut(..size)?.copy_from_slice(from.get(..size)?),
-            }
-            length += size;
-        }
-        *stage.get_mut(length)? = separator;
-        length += 1;
-    }
-    Some(length)
 }
 
 impl Cells {

@@ -22,6 +22,7 @@ use rexact_language::{Budget, Budgeted, Language};
 use rexact_syntax::ast::Edge;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use self::order::Family;
 use self::step::{Memory, Symbol};
 use self::threads::{Condition, ConditionsId, NO_CONDITIONS, Store, Thread};
 pub use self::threads::{NO_THREADS, SetId};

@@ -5,8 +5,11 @@ use rexact_engine::program::{NodeId, OUTERMOST};
 use rexact_language::Budgeted;
 use rustc_hash::FxHashSet;
 
-use super::Runs;
-use super::threads::{HAS_WON, NO_THREADS, SetId, Thread, ThreadId, WON};
+use super::threads::{ConditionsId, HAS_WON, NO_THREADS, SetId, Thread, ThreadId, WON};
+use super::{Runs, State};
+
+/// A node, what must succeed, and the state of the look-behinds.
+pub type Family = (NodeId, ConditionsId, u32);
 
 impl Runs {
     /// Whether `thread` stands at the choice of a run, and so can cover threads at other nodes.
@@ -85,8 +88,24 @@ impl Runs {
             || nearest != thread.goal && holds(Thread::plain(thread.node, nearest))
     }
 
+    /// States are only compared with those of their own family.
+    pub fn family(&self, state: State) -> Family {
+        (state.head.node, self.store.musts[state.head.conditions as usize], state.behind)
+    }
+
+    /// Whether `weaker` accepts all that `stronger`, which is of its family, does.
+    pub fn owes_no_more(&self, weaker: State, stronger: State) -> bool {
+        let [few, many] = [weaker, stronger].map(|state| state.head.conditions);
+        let has_rivals = || {
+            self.store.conditions[few]
+                .iter()
+                .all(|one| self.store.conditions[many].binary_search(one).is_ok())
+        };
+        (few == many || has_rivals()) && self.fails_with(weaker.doomed, stronger.doomed)
+    }
+
     /// Whether all of `weaker` fail wherever all of `stronger` do.
-    pub fn owes_no_more(&self, weaker: SetId, stronger: SetId) -> bool {
+    fn fails_with(&self, weaker: SetId, stronger: SetId) -> bool {
         if weaker == NO_THREADS || weaker == stronger {
             return true;
         }
@@ -97,8 +116,8 @@ impl Runs {
         })
     }
 
-    pub fn set_size(&self, set: SetId) -> usize {
-        self.store.sets[set].len()
+    pub fn debts(&self, state: State) -> usize {
+        self.store.sets[state.doomed].len() + self.store.conditions[state.head.conditions].len()
     }
 
     /// The set of these threads, less those that another covers.

@@ -83,9 +83,8 @@ impl Runs {
             steps.iter().copied().for_each(report);
             return Ok(());
         }
-        let doomed = self.advance_set(thread.doomed, symbol)?;
         let conditions = self.store.conditions[thread.conditions].clone();
-        'steps: for &step in steps.iter().filter(|_| doomed != HAS_WON) {
+        'steps: for &step in steps.iter() {
             let mut draft = Draft::new(step);
             for &condition in conditions.iter() {
                 match condition {
@@ -101,6 +100,8 @@ impl Runs {
                     }
                 }
             }
+            // This comes last, as it is the dearest when there are many earlier rules.
+            let doomed = self.advance_set(thread.doomed, symbol)?;
             self.finish(draft, doomed)?.into_iter().for_each(&mut report);
         }
         Ok(())

@@ -56,6 +56,8 @@ pub struct Store {
     /// For each set: the members that can stand for threads at other nodes.
     pub covers: Vec<Rc<[Thread]>>,
     pub conditions: Interner<Rc<[Condition]>>,
+    /// For each list of conditions: the list without its rivals.
+    pub musts: Vec<ConditionsId>,
     pub saves: Interner<Rc<[Slot]>>,
 }
 
@@ -66,6 +68,7 @@ impl Store {
             sets: Interner::starting_with([Rc::from([]), Rc::from([WON])]),
             covers: vec![Rc::from([]), Rc::from([])],
             conditions: Interner::starting_with([Rc::from([])]),
+            musts: vec![NO_CONDITIONS],
             saves: Interner::starting_with([Rc::from([])]),
         }
     }
@@ -76,6 +79,14 @@ impl Store {
         }
         conditions.sort_unstable();
         conditions.dedup();
-        self.conditions.find(&conditions[..]).unwrap_or_else(|| self.conditions.id(conditions.into()))
+        if let Some(known) = self.conditions.find(&conditions[..]) {
+            return known;
+        }
+        let musts: Vec<Condition> =
+            conditions.iter().copied().filter(|one| matches!(one, Condition::Must(_))).collect();
+        let musts = (musts.len() < conditions.len()).then(|| self.conditions(musts));
+        let id = self.conditions.id(conditions.into());
+        self.musts.push(musts.unwrap_or(id));
+        id
     }
 }

@@ -101,15 +101,16 @@ impl Builder<'_> {
         Ok(self.outlooks.entry(state).or_insert(Rc::new(outlook)).clone())
     }
 
-    /// The targets of these sorted moves that can be accepted, less those that owe more than another.
+    /// The targets of these moves that can be accepted, less those that owe more than another.
     fn useful(&mut self, runs: &mut Runs, moves: &[(ClassId, State)]) -> Budgeted<Vec<State>> {
         let mut useful = Vec::new();
-        for alike in moves.chunk_by(|a, b| (a.1.head, a.1.behind) == (b.1.head, b.1.behind)) {
+        let mut states: Vec<_> = moves.iter().map(|&(_, state)| (runs.family(state), state)).collect();
+        states.sort_unstable();
+        for alike in states.chunk_by(|a, b| a.0 == b.0) {
             runs.budget.spend(alike.len() * alike.len() / 2)?;
             for &(_, state) in alike {
-                let is_better = |other: &(ClassId, State)| {
-                    runs.owes_no_more(other.1.doomed, state.doomed)
-                        && !runs.owes_no_more(state.doomed, other.1.doomed)
+                let is_better = |&(_, other): &(_, State)| {
+                    runs.owes_no_more(other, state) && !runs.owes_no_more(state, other)
                 };
                 if !alike.iter().any(is_better) && self.viability.holds(runs, state)? {
                     useful.push(state);

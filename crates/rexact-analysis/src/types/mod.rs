@@ -3,6 +3,7 @@
 mod bound;
 mod capture;
 mod describe;
+mod squeeze;
 mod witness;
 
 use std::sync::Arc;
@@ -18,6 +19,9 @@ pub(crate) use self::witness::{LastValue, input_with_value};
 use crate::runs::{Plan, Runs};
 use crate::search::{Openings, Viability};
 use crate::{Fit, Kind, Subject};
+
+/// Fewer earlier rules are quicker to take on directly.
+const FEWEST_SQUEEZED: usize = 2;
 
 /// Which rounds of a group under a repeat count as its values.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -205,11 +209,22 @@ impl Subject {
         };
         let mut types: Vec<Inferred> = targets.into_iter().map(upper_bound).collect();
         let earlier: Vec<&Lowered> = self.rules()[..rule].iter().map(|rule| rule.lowered()).collect();
-        // Without the earlier rules the types are wider, and are the answer if those prove too much.
-        for blockers in [&[][..]].into_iter().chain((rule > 0).then_some(&earlier[..])) {
+        let alone = Plan { patterns: &[&lowered], blockers: &[], context: &self.context, extra_sets: &[] };
+        Runs::within(&alone, &mut budget, |runs| narrow(runs, &mut types, question)).ok();
+        // The types so far are the answer, as supersets, if the earlier rules prove too much.
+        if rule > 0 {
             types.iter_mut().for_each(|inferred| inferred.exact = false);
-            let plan = Plan { patterns: &[&lowered], blockers, context: &self.context, extra_sets: &[] };
-            Runs::within(&plan, &mut budget, |runs| narrow(runs, &mut types, question)).ok();
+            if rule >= FEWEST_SQUEEZED && question.rounds == Rounds::Last && !question.every_match {
+                budget
+                    .within(budget.left() / 4 * 3, |budget| self.squeeze(&mut types, &earlier, budget))
+                    .ok();
+            }
+            if types.iter().any(|inferred| !inferred.exact) {
+                Runs::within(&Plan { blockers: &earlier, ..alone }, &mut budget, |runs| {
+                    narrow(runs, &mut types, question)
+                })
+                .ok();
+            }
         }
         types
     }

@@ -116,7 +116,11 @@ fn summary(field: &FieldType) -> (String, Vec<(&'static str, String)>) {
     };
     let Some(narrowing) = people.narrowing.as_ref().filter(|_| !people.as_written) else {
         let is_same = people.as_written && field.exact;
-        let shown = if is_same && !written.is_empty() { written } else { pattern.unwrap_or(written) };
+        let shown = if people.as_written && !written.is_empty() {
+            written
+        } else {
+            pattern.filter(|pattern| !pattern.ends_with('…')).unwrap_or(written)
+        };
         return (if is_same { format!("{shown}  {DIM}(as written){DIM:#}") } else { shown }, Vec::new());
     };
     let shown = narrowing.restrictions.iter().take(if narrowing.complete { usize::MAX } else { 2 });
