@@ -65,3 +65,12 @@ def test_what_is_no_string_column_is_refused():
             PATTERN.extract(column)
     with pytest.raises(ValueError, match="row 0 is not valid UTF-8"):
         PATTERN.extract(pa.array([b"\xff"]).view(pa.string()))
+
+
+def test_a_bad_byte_is_found_at_any_place_in_a_row():
+    pattern = rexact.compile("(?<all>.*)")
+    for length in (1, 15, 16, 17, 40):
+        for place in range(length):
+            row = pa.array([b"a" * place + b"\xff" + b"a" * (length - place - 1)])
+            with pytest.raises(ValueError, match="not valid UTF-8"):
+                pattern.extract(pa.Array.from_buffers(pa.string(), 1, row.buffers()))

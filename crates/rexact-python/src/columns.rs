@@ -24,6 +24,18 @@ pub fn is_text(data_type: &DataType) -> bool {
     matches!(data_type, DataType::Utf8 | DataType::LargeUtf8 | DataType::Utf8View | DataType::Null)
 }
 
+fn is_utf8(bytes: &[u8]) -> bool {
+    // `is_ascii` takes the last bytes one by one, which on short rows costs half as much as the match.
+    let is_ascii = match bytes.last_chunk::<16>() {
+        Some(last) => {
+            let words = bytes.as_chunks::<16>().0.iter().chain([last]);
+            words.fold(0, |all, &word| all | u128::from_ne_bytes(word)) & u128::from_ne_bytes([0x80; 16]) == 0
+        }
+        None => bytes.is_ascii(),
+    };
+    is_ascii || simdutf8::basic::from_utf8(bytes).is_ok()
+}
+
 struct Worker<'l> {
     extractor: Extractor<'l>,
     builder: BatchBuilder<'l>,
@@ -62,9 +74,7 @@ impl Worker<'_> {
             }
             bytes += length;
             // Arrow's C interface takes the producer's word for it.
-            if text
-                .is_some_and(|text| !text.is_ascii() && simdutf8::basic::from_utf8(text.as_bytes()).is_err())
-            {
+            if text.is_some_and(|text| !is_utf8(text.as_bytes())) {
                 return Err(format!("row {row} is not valid UTF-8"));
             }
             match text

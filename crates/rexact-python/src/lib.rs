@@ -7,6 +7,11 @@ mod errors;
 mod offsets;
 mod pattern;
 
+/// With glibc's allocator, page faults in new columns take a third of the time of `extract`.
+#[cfg(target_os = "linux")]
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 #[pyo3::pymodule(name = "_native")]
 mod native {
     use pyo3::prelude::*;

@@ -96,8 +96,13 @@ impl<'l> Values<'l> {
 
     #[inline(always)]
     fn push(&mut self, cell: Cell<'_>, kind: Kind) {
-        let cell =
-            if let Cell::Printed(text) = cell { Cell::parse(text, kind).unwrap_or(Cell::Null) } else { cell };
+        let cell = match (&*self, cell) {
+            (Values::Integers(_), Cell::Printed(text)) if !text.is_empty() => {
+                Cell::Integer(proved_integer(text))
+            }
+            (_, Cell::Printed(text)) => Cell::parse(text, kind).unwrap_or(Cell::Null),
+            _ => cell,
+        };
         match (self, cell) {
             (Values::Text(values), Cell::Text(text)) => values.push(text.as_bytes(), Some((0, text.len()))),
             (Values::Text(values), _) => values.push(&[], None),
@@ -130,6 +135,15 @@ impl<'l> Values<'l> {
             Values::Spans(values) => Arc::new(values.finish()),
         })
     }
+}
+
+/// Inference has proved that this is an integer of at most 64 bits, so nothing is checked again.
+#[inline(always)]
+fn proved_integer(text: &str) -> i128 {
+    let digits = text.strip_prefix('-').unwrap_or(text);
+    let size =
+        digits.bytes().fold(0u64, |size, digit| size.wrapping_mul(10).wrapping_add(u64::from(digit & 15)));
+    if digits.len() < text.len() { -i128::from(size) } else { size.into() }
 }
 
 fn narrowed(bits: &Int64Array, kind: Kind) -> ArrayRef {
@@ -219,5 +233,15 @@ impl<'l> BatchBuilder<'l> {
             self.schema.clone(),
             self.builders.iter_mut().map(Builder::finish).collect::<Result<_, _>>()?,
         )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn proved_integers_are_read_to_the_ends_of_their_ranges() {
+        for value in [0, 7, -1, -128, 1000, i64::MIN.into(), i64::MAX.into(), i128::from(u64::MAX)] {
+            assert_eq!(super::proved_integer(&value.to_string()), value);
+        }
     }
 }
