@@ -8,8 +8,8 @@ LEFT, TOP, WIDTH, ROW = 130, 44, 520, 30
 
 def workloads() -> list[tuple[str, list[float]]]:
     section = (ROOT / "docs/performance.md").read_text().split("## Captures")[1].split("\n## ")[0]
-    rows = [line.strip("| ").split(" | ") for line in section.splitlines() if line.startswith("|")]
-    return [(row[0].strip(" |"), [float(cell) for cell in row[-2:]]) for row in rows[2:]]
+    rows = [line.split("|")[1:-1] for line in section.splitlines() if line.startswith("|")]
+    return [(row[0].strip(), [float(cell) for cell in row[-2:]]) for row in rows[2:]]
 
 
 def label(x: float, y: float, text: str, anchor: str = "start", colour: str = "#222") -> str:
