@@ -100,7 +100,14 @@ impl Hir {
     }
 
     pub fn can_be_empty(&self) -> bool {
-        self.lengths().0 == 0
+        match self {
+            Hir::Class(..) => false,
+            Hir::Save(_) | Hir::Edge(_) | Hir::Look(..) => true,
+            Hir::Atomic(body) => body.can_be_empty(),
+            Hir::Concat(items) => items.iter().all(Hir::can_be_empty),
+            Hir::Alternation(items) => items.iter().any(Hir::can_be_empty),
+            Hir::Repeat(repeat) => repeat.count.min == 0 || repeat.body.can_be_empty(),
+        }
     }
 
     pub fn fixed_length(&self) -> Option<u64> {

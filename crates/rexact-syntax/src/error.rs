@@ -41,7 +41,11 @@ pub enum ErrorKind {
 
 /// Why a pattern, a definition or a template was refused. It displays the text, the place and the cause.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Error {
+pub struct Error(Box<Fault>);
+
+/// Boxed, because each level of the parser's recursion holds many results.
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Fault {
     kind: ErrorKind,
     message: String,
     /// The fault first, then each `%{NAME}` that led to it.
@@ -51,27 +55,27 @@ pub struct Error {
 impl Error {
     #[doc(hidden)]
     pub fn new(kind: ErrorKind, message: impl Into<String>, places: Vec<Place>) -> Error {
-        Error { kind, message: message.into(), places }
+        Error(Box::new(Fault { kind, message: message.into(), places }))
     }
 
     /// What kind of fault this is.
     pub fn kind(&self) -> ErrorKind {
-        self.kind
+        self.0.kind
     }
 
     /// The cause alone, without the text and the mark.
     pub fn message(&self) -> &str {
-        &self.message
+        &self.0.message
     }
 
     /// The bytes of the pattern at fault. For a fault inside a definition, those of its `%{NAME}`.
     pub fn span(&self) -> Option<Range<usize>> {
-        self.places.last().map(|place| place.range.clone())
+        self.0.places.last().map(|place| place.range.clone())
     }
 
     #[doc(hidden)]
     pub fn places(&self) -> &[Place] {
-        &self.places
+        &self.0.places
     }
 }
 
@@ -122,9 +126,9 @@ impl fmt::Display for Place {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)?;
-        let outermost = self.places.iter().skip(1).next_back();
-        self.places.first().into_iter().chain(outermost).try_for_each(|place| write!(f, "\n{place}"))
+        f.write_str(&self.0.message)?;
+        let outermost = self.0.places.iter().skip(1).next_back();
+        self.0.places.first().into_iter().chain(outermost).try_for_each(|place| write!(f, "\n{place}"))
     }
 }
 

@@ -47,9 +47,14 @@ fn split_and_replace() {
 /// Test threads have the 2 MiB of stack that the documentation promises is enough.
 #[test]
 fn the_deepest_pattern_fits_a_small_stack() {
-    for (opening, closing) in
-        [("(a|", ")+"), ("(?>a|b", ")?"), ("(?!a|b", ")"), ("(?<=a|b", ")"), ("(?:a(?:", "){1,}b)")]
-    {
+    for (opening, closing) in [
+        ("(a|", ")+"),
+        ("(a|b", "c)*"),
+        ("(?>a|b", ")?"),
+        ("(?!a|b", ")"),
+        ("(?<=a|b", ")"),
+        ("(?:a(?:", "){1,}b)"),
+    ] {
         let nested = |depth: usize| format!("{}c{}", opening.repeat(depth), closing.repeat(depth));
         let deepest = 250 / opening.matches('(').count();
         assert_eq!(Regex::new(&nested(deepest + 1)).unwrap_err().kind(), ErrorKind::NestingLimit);

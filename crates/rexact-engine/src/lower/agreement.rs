@@ -9,6 +9,8 @@ use crate::program::{Node, NodeId, Program};
 
 /// Larger repeats are ranked unproved: the proof is quadratic.
 const LARGEST: u64 = 2_000;
+/// So are repeats with this many inside one another, since each proof goes over all that it holds.
+const DEEPEST: usize = 8;
 
 pub(super) fn orders_agree(repeat: &Repeat) -> bool {
     let body = &repeat.body;
@@ -20,7 +22,10 @@ pub(super) fn orders_agree(repeat: &Repeat) -> bool {
     if pieces.all(|piece| matches!(piece, Hir::Atomic(_)) || piece.fixed_length().is_some()) {
         return true;
     }
-    if body.size() > LARGEST || body.any(&|hir| matches!(hir, Hir::Repeat(inner) if inner.ranked)) {
+    if !nests_fewer_repeats(body, DEEPEST)
+        || body.size() > LARGEST
+        || body.any(&|hir| matches!(hir, Hir::Repeat(inner) if inner.ranked))
+    {
         return false;
     }
     let whole = Hir::Repeat(Box::new(repeat.clone()));
@@ -34,6 +39,11 @@ pub(super) fn orders_agree(repeat: &Repeat) -> bool {
         _ => None,
     });
     after_chars.chain([start]).all(|from| is_orderly(&program, from, repeat.count.lazy, prunes))
+}
+
+fn nests_fewer_repeats(hir: &Hir, limit: usize) -> bool {
+    let left = limit - usize::from(matches!(hir, Hir::Repeat(repeat) if !repeat.count.is_optional()));
+    left > 0 && hir.children().iter().all(|child| nests_fewer_repeats(child, left))
 }
 
 /// Whether the next character settles the way on from `from`, and leaving is the last choice (if

@@ -19,33 +19,49 @@ const REFUSED: [(&str, &str); 12] = [
     ("*", "verbs such as `(*SKIP)` are not supported: they steer a backtracking search"),
 ];
 
+enum Opening {
+    Group(Option<usize>),
+    Atomic,
+    Look(Look),
+    Flags,
+}
+
 impl Parser<'_> {
     /// Reads on after the `(` at `start`. A bare `(?i)` gives no node.
     pub(super) fn group(&mut self, start: usize) -> Parsed<Option<Node>> {
+        let kind = match self.opening(start)? {
+            Opening::Group(number) => Kind::Group(self.body(start)?, number),
+            Opening::Atomic => {
+                let body = self.body(start)?;
+                self.check_atomic(&body, start)?;
+                Kind::Atomic(body)
+            }
+            Opening::Look(look) => self.look_around(look, start)?,
+            Opening::Flags => return self.flag_group(start),
+        };
+        Ok(Some(self.node(kind, start)))
+    }
+
+    /// Apart from `group`, so that its large frame is not on the stack once for each level.
+    fn opening(&mut self, start: usize) -> Parsed<Opening> {
         if let Some((_, reason)) = REFUSED.iter().find(|(opening, _)| self.eat(opening)) {
             return Err(self.unsupported(*reason, start));
         }
-        let kind = if !self.eat("?") {
+        Ok(if !self.eat("?") {
             let captures = !self.flags.only_named;
-            let number = captures.then(|| self.add_group(GroupInfo::default(), start)).transpose()?;
-            Kind::Group(self.body(start)?, number)
+            Opening::Group(captures.then(|| self.add_group(GroupInfo::default(), start)).transpose()?)
         } else if self.eat(">") {
-            let body = self.body(start)?;
-            self.check_atomic(&body, start)?;
-            Kind::Atomic(body)
+            Opening::Atomic
         } else if let Some(opening) = ["=", "!", "<=", "<!"].into_iter().find(|opening| self.eat(opening)) {
-            self.look_around(
-                Look { behind: opening.starts_with('<'), negated: opening.ends_with('!') },
-                start,
-            )?
+            Opening::Look(Look { behind: opening.starts_with('<'), negated: opening.ends_with('!') })
         } else if let Some(opening) = ["<", "P<", "'"].into_iter().find(|opening| self.eat(opening)) {
             let name = self.group_name(if opening == "'" { "'" } else { ">" })?;
-            let number = self.add_group(GroupInfo { name: Some(name.into()), conversion: None }, start)?;
-            Kind::Group(self.body(start)?, Some(number))
+            Opening::Group(Some(
+                self.add_group(GroupInfo { name: Some(name.into()), conversion: None }, start)?,
+            ))
         } else {
-            return self.flag_group(start);
-        };
-        Ok(Some(self.node(kind, start)))
+            Opening::Flags
+        })
     }
 
     fn body(&mut self, start: usize) -> Parsed<Box<Node>> {

@@ -169,9 +169,12 @@ impl Parser<'_> {
             }
         }
         let Some(c) = self.bump() else { return Ok(None) };
+        if c == '(' && !self.cursor.quoting { self.group(start) } else { self.leaf(c, start).map(Some) }
+    }
+
+    fn leaf(&mut self, c: char, start: usize) -> Parsed<Node> {
         let kind = match c {
             _ if self.cursor.quoting => self.literal(c),
-            '(' => return self.group(start),
             '[' => Kind::Class(self.class(start)?),
             '\\' => self.escape(start)?,
             '.' => Kind::Class(if self.flags.dot_all { CharSet::any() } else { CharSet::line() }),
@@ -185,7 +188,7 @@ impl Parser<'_> {
             '$' => Kind::Edge(Edge::end_of_text()),
             _ => self.literal(c),
         };
-        Ok(Some(self.node(kind, start)))
+        Ok(self.node(kind, start))
     }
 
     fn literal(&self, c: char) -> Kind {
