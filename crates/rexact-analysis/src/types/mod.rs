@@ -235,10 +235,18 @@ pub fn always_saved(hir: &Hir) -> rustc_hash::FxHashSet<usize> {
     match hir {
         Hir::Save(slot) => [*slot as usize / 2].into_iter().collect(),
         Hir::Repeat(repeat) if repeat.count.min == 0 => Default::default(),
-        Hir::Alternation(branches) => {
-            branches.iter().map(always_saved).reduce(|all, one| &all & &one).unwrap_or_default()
+        _ => {
+            // A loop, as unoptimised iterator adapters would put twenty frames on the stack for each level.
+            let mut saved = rustc_hash::FxHashSet::default();
+            for (index, child) in hir.children().iter().enumerate() {
+                let own = always_saved(child);
+                match hir {
+                    Hir::Alternation(_) if index > 0 => saved.retain(|capture| own.contains(capture)),
+                    _ => saved.extend(own),
+                }
+            }
+            saved
         }
-        _ => hir.children().iter().flat_map(always_saved).collect(),
     }
 }
 
