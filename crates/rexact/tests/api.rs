@@ -101,3 +101,18 @@ fn the_analyses_of_a_list() {
     assert_eq!((empty.types().len(), empty.lint().findings.len(), empty.automaton()), (0, 0, None));
     assert!(matches!(empty.check_total(), Verdict::Refuted(_)));
 }
+
+#[test]
+fn the_builder_sets_the_dot_and_the_depth() {
+    assert!(!Regex::new("a.b").unwrap().is_match("a\nb"));
+    assert!(RegexBuilder::new("a.b").dot_matches_new_line(true).build().unwrap().is_match("a\nb"));
+    assert!(RegexBuilder::new("((a))").nest_limit(2).build().is_ok());
+    assert_eq!(RegexBuilder::new("((a))").nest_limit(1).build().unwrap_err().kind(), ErrorKind::NestingLimit);
+}
+
+#[test]
+fn each_node_has_a_type() {
+    let nodes = RegexBuilder::new("a|b").whole(true).build().unwrap().analysis().node_types().unwrap();
+    let types: Vec<_> = nodes.iter().map(|node| node.regex.as_deref().unwrap()).collect();
+    assert_eq!(types, ["[ab]", "a", "b"]);
+}
