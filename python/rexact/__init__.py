@@ -1,6 +1,6 @@
 """A regex engine that knows what each capture can hold."""
 
-from rexact._errors import MisfitWarning, PatternError
+from rexact._errors import DecodeWarning, MisfitWarning, PatternError
 from rexact._match import Match
 from rexact._native import VERSION as __version__
 from rexact._native import Columns
@@ -13,6 +13,7 @@ __all__ = [
     "Check",
     "Columns",
     "Counterexample",
+    "DecodeWarning",
     "Diff",
     "Difference",
     "Example",

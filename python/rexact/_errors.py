@@ -17,3 +17,7 @@ class PatternError(ValueError):
 
 class MisfitWarning(UserWarning):
     """Some rows became null because a value did not fit the kind that was asked for."""
+
+
+class DecodeWarning(UnicodeWarning, UserWarning):
+    """Some rows were not valid UTF-8, and their stray bytes were read as Windows-1252."""

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, Literal
 
-from rexact._errors import MisfitWarning
+from rexact._errors import DecodeWarning, MisfitWarning
 from rexact._match import Match
 from rexact._native import Columns, Compiled
 from rexact._reports import Check, Counterexample, Diff, Difference, Example, FieldType, Finding, Lints
@@ -198,7 +198,9 @@ class Pattern:
         """
         if threads is not None and threads < 1:
             raise ValueError("threads must be at least 1")
-        columns, warning = self._compiled.extract(column, threads or _cores())
-        if warning:
-            warnings.warn(warning, MisfitWarning, stacklevel=2)
+        columns, misfits, not_utf8 = self._compiled.extract(column, threads or _cores())
+        if not_utf8:
+            warnings.warn(not_utf8, DecodeWarning, stacklevel=2)
+        if misfits:
+            warnings.warn(misfits, MisfitWarning, stacklevel=2)
         return columns

@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -7,12 +8,12 @@ import pytest
 
 @pytest.fixture
 def command():
-    """Runs the command that the package installs, and returns what it prints."""
+    """Runs the package's command, or the one at REXACT_COMMAND, and returns what it prints."""
+    other = os.environ.get("REXACT_COMMAND")
+    program = [other] if other else [sys.executable, "-m", "rexact"]
 
     def run(*arguments, input=""):
-        done = subprocess.run(
-            [sys.executable, "-m", "rexact", *map(str, arguments)], input=input.encode(), capture_output=True
-        )
+        done = subprocess.run([*program, *map(str, arguments)], input=input.encode(), capture_output=True)
         assert done.returncode == 0, done.stderr
         return done.stdout.decode()
 

@@ -63,14 +63,50 @@ def test_what_is_no_string_column_is_refused():
     for column, cause in ((["a"], "not list"), (pa.array([1]), "Int64"), (pa.table({"a": ["a"]}), "table")):
         with pytest.raises(TypeError, match=cause):
             PATTERN.extract(column)
-    with pytest.raises(ValueError, match="row 0 is not valid UTF-8"):
-        PATTERN.extract(pa.array([b"\xff"]).view(pa.string()))
 
 
-def test_a_bad_byte_is_found_at_any_place_in_a_row():
-    pattern = rexact.compile("(?<all>.*)")
-    for length in (1, 15, 16, 17, 40):
-        for place in range(length):
-            row = pa.array([b"a" * place + b"\xff" + b"a" * (length - place - 1)])
-            with pytest.raises(ValueError, match="not valid UTF-8"):
-                pattern.extract(pa.Array.from_buffers(pa.string(), 1, row.buffers()))
+def test_a_dictionary_column_is_read():
+    for keys in (pa.int8(), pa.uint32()):
+        assert rows(pa.array(VALUES).dictionary_encode().cast(pa.dictionary(keys, pa.string()))[1:]) == ROWS
+    assert rows(pd.Series(VALUES, dtype="category")[1:]) == ROWS
+    assert rows(pl.Series(VALUES, dtype=pl.Categorical)[1:]) == ROWS
+    assert rows(pa.array(VALUES).dictionary_encode(null_encoding="encode")[1:]) == ROWS
+    own = pa.table(PATTERN.extract(pa.array(VALUES)))["unit"]
+    assert rows(own, rexact.compile("(?<x>m)")) == [{"x": "m" if n == 4 else None} for n in range(6)]
+
+
+def test_a_column_with_no_strings_is_read():
+    empty_dictionary = pa.array([None], pa.string()).dictionary_encode()
+    for column in (pl.Series([None]), pd.Series([None]), empty_dictionary):
+        assert rows(column) == [NOTHING]
+    assert rows(pl.Series([])) == rows(pd.Series([])) == []
+
+
+@pytest.mark.parametrize("used", ["schema", "array", "both", "stream"])
+def test_capsules_that_were_used_are_an_error(used):
+    def offering(method, capsules):
+        return type("Column", (), {method: lambda self, requested_schema=None: capsules})()
+
+    if used == "stream":
+        column = offering("__arrow_c_stream__", pa.chunked_array([["a=1"]]).__arrow_c_stream__())
+        pa.chunked_array(column)
+    else:
+        spent, fresh = (pa.array(["a=1"]).__arrow_c_array__() for _ in range(2))
+        pa.array(offering("__arrow_c_array__", spent))
+        pair = {"schema": (spent[0], fresh[1]), "array": (fresh[0], spent[1]), "both": spent}[used]
+        column = offering("__arrow_c_array__", pair)
+    with pytest.raises(ValueError, match="has been used"):
+        PATTERN.extract(column)
+
+
+def test_a_bad_byte_at_any_place_is_read_as_the_command_reads_it():
+    values = [
+        b"a" * place + b"\xff" + b"a" * (length - place - 1)
+        for length in (1, 15, 16, 17, 40)
+        for place in range(length)
+    ]
+    column = pa.array([b"fine", *values, b"Zo\xc3\xab caf\xe9"]).view(pa.string())
+    with pytest.warns(rexact.DecodeWarning, match="read 90 of the rows.*row 1$") as caught:
+        found = [row["all"] for row in rows(column, rexact.compile("(?<all>.*)"))]
+    assert found == ["fine", *(value.decode("cp1252") for value in values), "Zoë café"]
+    assert len(caught) == 1

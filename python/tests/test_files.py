@@ -27,9 +27,23 @@ def test_parquet_and_arrow_hold_the_values_of_the_json_lines(
     assert [dict(zip(result.columns, row, strict=True)) for row in result.fetchall()] == expected
     schema = command("infer", typed_pattern, "--schema", "arrow", *flags)
     assert schema.splitlines() == re.findall(r"(?m)^\S.*", arrow.schema.to_string())
+    for language in ("sql", "sql-arrays"):
+        database = duckdb.connect()
+        database.execute(command("infer", typed_pattern, "--schema", language, *flags))
+        database.execute("INSERT INTO records SELECT * FROM read_parquet(?)", [str(tmp_path / "out.parquet")])
+    assert [list(row) for row in database.table("records").fetchall()] == [
+        [*row.values()] for row in expected
+    ]
+
+
+def test_the_csv_loads_into_the_table_of_the_sql_schema(command, tmp_path):
+    arguments = ["--lists", r"(?<id>\d) (?<ID>\w)(?: (?<item>[^ ]*))*"]
+    command("extract", *arguments, "-o", tmp_path / "out.csv", input='1 a x,"y \t\\ NULL\n2 b\n')
     database = duckdb.connect()
-    database.execute(command("infer", typed_pattern, "--schema", "sql", *flags))
-    database.execute("INSERT INTO records SELECT * FROM read_parquet(?)", [str(tmp_path / "out.parquet")])
+    database.execute(command("infer", "--schema", "sql", *arguments))
+    database.execute(f"COPY records FROM '{tmp_path / 'out.csv'}' (HEADER)")
+    rows = [(*row[:2], json.loads(row[2])) for row in database.table("records").fetchall()]
+    assert rows == [(1, "a", ['x,"y', "\t\\", "NULL"]), (2, "b", [])]
 
 
 def test_a_file_without_rows_still_has_the_schema(command, tmp_path):

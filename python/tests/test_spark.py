@@ -49,6 +49,10 @@ def test_two_executors_give_the_rows_of_the_command(spark, records, typed_patter
     assert rows[:-2] == records(typed_pattern, "--lists", "-n", input="\n".join(typed_lines))
     assert all(value is None for row in rows[-2:] for name, value in row.items() if name != "_line")
 
+    stray = spark.createDataFrame([(b"Zo\xc3\xab caf\xe9",), (b"fine",)], "raw binary")
+    stray = rexact.spark.extract(stray.select(stray.raw.cast("string")), "raw", "(?<text>.*)")
+    assert sorted(row.text for row in stray.collect()) == ["Zoë café", "fine"]
+
     def executor(_):
         pyspark.BarrierTaskContext.get().barrier()
         yield os.getppid()

@@ -17,7 +17,7 @@ mod types;
 pub use automaton::{Hyperautomaton, NodeStates};
 pub use context::Context;
 pub use explain::{Explanation, Part, Stop, explain};
-pub use kind::{Fit, Kind};
+pub use kind::{Fit, Float, Kind};
 pub use lint::{Code, Finding, Level, Lints};
 pub use proofs::{Claim, Counterexample, Difference, Fields, Verdict, diff, rewrite};
 pub use rexact_language::{Budget, Exhausted};

@@ -74,7 +74,7 @@ pub enum Command {
 pub struct Extract {
     #[command(flatten)]
     pub rules: RuleArgs,
-    /// Files to read, plain or compressed with gzip or zstd [default: standard input]
+    /// Files to read, which may be compressed or tar archives [default: standard input]
     #[arg(value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
     pub files: Vec<OsString>,
     /// [default: by the ending of -o; else table on a terminal, and otherwise jsonl]
@@ -129,7 +129,10 @@ pub struct Infer {
 pub enum SchemaLanguage {
     JsonSchema,
     Arrow,
+    /// Lists and spans are JSON, as in CSV and TSV
     Sql,
+    /// Lists and spans are arrays, as in Parquet and Arrow
+    SqlArrays,
 }
 
 #[derive(Args)]
@@ -186,7 +189,7 @@ pub struct Replace {
     pub rules: RuleArgs,
     /// What a match becomes: text with $1, $name, ${name} and $$
     pub template: Option<OsString>,
-    /// Files to read, plain or compressed with gzip or zstd [default: standard input]
+    /// Files to read, which may be compressed or tar archives [default: standard input]
     #[arg(value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
     pub files: Vec<OsString>,
     /// Rewrite every match of a line, not just the first
@@ -248,7 +251,7 @@ pub struct RuleArgs {
     /// A file of rules, one a line
     #[arg(short = 'f', long, value_name = "FILE", help_heading = "Pattern")]
     pub rule_file: Vec<PathBuf>,
-    /// Whether a repeat takes the longest text, or backtracks as in PCRE2, Perl and Python
+    /// Whether a repeat takes the longest text, or follows PCRE2's backtracking order
     #[arg(long, default_value = "longest", value_parser = policy(), help_heading = "Pattern")]
     pub policy: Policy,
     /// Match the whole record instead of searching in it
@@ -257,7 +260,7 @@ pub struct RuleArgs {
     /// Ignore case
     #[arg(short, long, help_heading = "Pattern")]
     pub ignore_case: bool,
-    /// Make \d, \w, \s and \b Unicode instead of ASCII
+    /// Make \d, \w, \s, \b and the POSIX classes Unicode instead of ASCII
     #[arg(long, help_heading = "Pattern")]
     pub unicode: bool,
     #[command(flatten)]
@@ -335,6 +338,9 @@ pub struct StreamArgs {
     /// The input's encoding, such as utf-16le, latin1 or shift_jis [default: by its mark, else UTF-8]
     #[arg(long, value_name = "NAME", value_parser = encoding)]
     pub encoding: Option<&'static Encoding>,
+    /// Remove terminal escape sequences, such as colour codes, before matching
+    #[arg(long)]
+    pub strip_ansi: bool,
     /// Threads to use [default: all cores]
     #[arg(short = 'j', long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,

@@ -17,7 +17,7 @@ use clap::{CommandFactory, FromArgMatches};
 
 use crate::args::Cli;
 use crate::failure::{Failure, Status};
-pub use crate::input::read_text;
+pub use crate::input::{decode_line, read_text};
 
 /// The passes over a pattern recurse once for each level of nesting. Stack that is not used costs nothing.
 const STACK_BYTES: usize = 128 << 20;

@@ -79,7 +79,7 @@ impl Binding<'_> {
             }
             Scalar::Bool => Fit::of_kind(values, Kind::Bool),
             Scalar::Integer { lowest, highest } => Fit::of_integer(values, lowest, highest),
-            Scalar::Float(digits) => Fit::of_float(values, digits),
+            Scalar::Float(float) => Fit::of_float(values, float),
         };
         let item = self.target.item_name();
         let advice = format!("narrow the pattern, or use `Result<{item}, _>` with its error type");
@@ -88,10 +88,10 @@ impl Binding<'_> {
             Fit::Misfit(value) => {
                 Err(self.error(format!("{}, which does not fit `{item}`: {advice}", self.can_be(&value))))
             }
-            Fit::Unproved => Err(self.error(format!(
-                "field `{}` has exponents that may overflow `{item}`: {advice}",
-                self.inferred.name
-            ))),
+            Fit::Unproved => {
+                Err(self
+                    .error(format!("field `{}` is not proved to fit `{item}`: {advice}", self.inferred.name)))
+            }
         }
     }
 

@@ -1,5 +1,6 @@
 //! What a field's Rust type asks of its text. A macro sees only how the type is spelled.
 
+use rexact_analysis::Float;
 use syn::{GenericArgument, PathArguments, Type};
 
 pub enum Wrapper {
@@ -17,8 +18,7 @@ pub enum Scalar {
         lowest: i128,
         highest: u128,
     },
-    /// Finite below ten to this power.
-    Float(u32),
+    Float(Float),
     /// `Result<T, T::Err>`, for which nothing needs proof.
     Parsed,
     /// Anything else has to be an enum of plain variants.
@@ -81,8 +81,8 @@ impl Target<'_> {
             "String" => Scalar::String,
             "char" => Scalar::Char,
             "bool" => Scalar::Bool,
-            "f32" => Scalar::Float(f32::MAX_10_EXP.unsigned_abs()),
-            "f64" => Scalar::Float(f64::MAX_10_EXP.unsigned_abs()),
+            "f32" => Scalar::Float(Float::FINITE_F32),
+            "f64" => Scalar::Float(Float::FINITE_F64),
             "Result" => Scalar::Parsed,
             name => integer(name).unwrap_or(Scalar::Plain),
         };

@@ -12,7 +12,7 @@ mod matcher;
 pub mod program;
 mod rules;
 
-pub use fast::{ByteFinder, FastPath};
+pub use fast::{ByteFinder, Census, FastPath, kernel_name};
 pub use lower::Policy;
 pub use matcher::{Config, Matcher, Scratch, Walk};
 pub use rules::{RuleList, RuleScratch};

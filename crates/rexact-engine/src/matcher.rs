@@ -55,6 +55,7 @@ pub struct Scratch {
     pass: Option<Box<Pass>>,
     /// Every save of the last match, in order, if rounds are kept.
     history: Option<Vec<(Slot, usize)>>,
+    fuel_spent: u64,
 }
 
 /// How far the search for all the matches of one text has come.
@@ -85,6 +86,11 @@ impl Scratch {
     #[inline]
     pub fn value<'t>(&self, capture: usize, text: &'t str) -> Option<&'t str> {
         self.span(capture).and_then(|(start, end)| text.get(start..end))
+    }
+
+    /// The work of all searches so far, beyond reading each match once: fuel, and bytes passed by the linear matcher.
+    pub fn steps(&self) -> u64 {
+        self.fuel_spent + self.pass.as_ref().map_or(0, |pass| pass.steps)
     }
 
     /// Takes on the spans of another scratch of the same matcher.
@@ -149,6 +155,7 @@ impl Matcher {
             machine: self.fast.as_ref().map(Fast::machine).unwrap_or_default(),
             pass: None,
             history: None,
+            fuel_spent: 0,
         }
     }
 
@@ -181,6 +188,7 @@ impl Matcher {
         if let Some(fast) = self.fast.as_ref().filter(|_| !walk.prepared && scratch.history.is_none()) {
             scratch.machine.fuel = walk.fuel;
             let outcome = fast.search(&mut scratch.machine, &mut scratch.slots, text, walk.at);
+            scratch.fuel_spent += walk.fuel.abs_diff(scratch.machine.fuel) as u64;
             walk.fuel = scratch.machine.fuel;
             if outcome != Outcome::GaveUp {
                 return outcome == Outcome::Match;

@@ -1,7 +1,7 @@
 //! Every matcher against the recorded cases, the reference and PCRE2.
 
 use fastrand::Rng;
-use rexact_engine::{Config, FastPath, Matcher, Policy, Scratch, Walk};
+use rexact_engine::{Config, FastPath, Matcher, Policy, Scratch, Walk, kernel_name};
 use rexact_reference::candidates::Problem;
 use rexact_reference::matching::StarRule;
 use rexact_testkit::generate::{Grammar, all_texts, long_text, pick, rounds};
@@ -237,16 +237,73 @@ fn a_small_cache_and_many_blocks_change_nothing() {
     }
 }
 
-/// A backtracker would not finish these.
+/// A backtracker would not finish these, and a matcher that starts afresh for each match would be quadratic.
 #[test]
-fn hard_cases_end() {
-    let letters = "a".repeat(1_000_000);
-    for (policy, _) in POLICIES {
-        let config = Config { policy, ..Config::default() };
-        assert_eq!(Engine::with("^key=((?:[a-z]+-?)+);$", &config).first(&format!("key={letters}!")), None);
-        assert_eq!(Engine::with(".*[^A-Z]|[A-Z]", &config).all(&"A".repeat(300_000)).len(), 300_000);
-        let nested = format!("{}a{}b", "(".repeat(60), ")*".repeat(60));
-        assert_eq!(Engine::with(&nested, &config).first(&letters[..10_000]), None);
+fn hard_cases_take_a_bounded_number_of_steps_for_each_byte() {
+    const STEPS_FOR_A_BYTE: u64 = 60;
+    let nested = format!("{}a{}b", "(".repeat(60), ")*".repeat(60));
+    for (pattern, text, matches) in [
+        ("^key=((?:[a-z]+-?)+);$", format!("key={}!", "a".repeat(20_000)), 0),
+        (".*[^A-Z]|[A-Z]", "A".repeat(20_000), 20_000),
+        (&nested, "a".repeat(10_000), 0),
+    ] {
+        for (policy, _) in POLICIES {
+            for (mut engine, path) in Engine::each(pattern, policy, false).into_iter().zip(PATHS) {
+                assert_eq!(engine.all(&text).len(), matches);
+                let (steps, bytes) = (engine.scratch.steps(), text.len() as u64);
+                assert!(
+                    steps <= STEPS_FOR_A_BYTE * bytes,
+                    "{steps} steps for {pattern}: {policy:?} {path:?}"
+                );
+                assert!(steps >= bytes || path != FastPath::Off, "the steps are not counted");
+            }
+        }
+    }
+}
+
+#[test]
+fn the_run_names_the_kernels_that_it_tests() {
+    let mut names = [FastPath::Auto, FastPath::Narrow, FastPath::Portable].map(kernel_name).to_vec();
+    names.dedup();
+    data::announce(&format!("vector kernels tested: {}", names.join(", ")));
+    #[cfg(target_arch = "x86_64")]
+    assert_eq!(names.contains(&"AVX2"), is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi2"));
+    assert_eq!(names.last(), Some(&"portable"));
+}
+
+#[test]
+fn every_short_string_of_flags_is_read_as_pcre2_reads_it() {
+    for flags in all_texts("xi-^s", 5) {
+        let pattern = format!("(?xx)(?{flags}:<[a b] .>)");
+        let ours = Matcher::new(&pattern, &Config::default()).ok();
+        let mut theirs = Pcre2::judge(&pattern, false);
+        assert_eq!(ours.is_some(), theirs.is_some(), "{pattern}");
+        for text in ["< .>", "<a.>", "<A.>", "<a\n>", "<a .>", "<  .>"] {
+            let found = ours.as_ref().map(|ours| ours.run(text).is_some());
+            assert_eq!(
+                found,
+                theirs.as_mut().and_then(|judge| judge.find_at(text, 0)),
+                "{pattern} on {text:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn named_classes_under_unicode_are_those_of_pcre2() {
+    let all: String = ('\0'..'\u{32000}').chain('\u{E0000}'..'\u{E0200}').collect();
+    for name in
+        "alnum alpha ascii blank cntrl digit graph lower print punct space upper word xdigit".split(' ')
+    {
+        for class in [format!("[[:{name}:]]+"), format!("(?i)[[:^{name}:]]+")] {
+            let mut judge = Pcre2::judge(&format!("(*UCP){class}"), false).unwrap();
+            let mut at = 0;
+            for found in Engine::with(&format!("(?u){class}"), &Config::default()).all(&all) {
+                assert_eq!((judge.find_at(&all, at), judge.span(0)), (Some(true), found[0]), "{class}");
+                at = found[0].unwrap().1;
+            }
+            assert_eq!(judge.find_at(&all, at), Some(false), "{class}");
+        }
     }
 }
 

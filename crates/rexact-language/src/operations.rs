@@ -1,40 +1,46 @@
 //! Operations that make languages from languages, and inclusion.
 
-use rexact_charset::{Alphabet, ClassId};
+use std::hash::Hash;
+
+use rexact_charset::{Alphabet, CharSet, ClassId};
 
 use crate::{Budget, Budgeted, DEAD, Interner, Language, StateId};
 
 type Pair = (StateId, StateId);
 
-/// The pairs of states that two automata reach on the same words, breadth first.
-struct Product {
+/// The pairs of states that a language's automaton and another machine reach on the same words, breadth first.
+struct Product<S> {
     alphabet: Alphabet,
-    pairs: Interner<Pair>,
+    pairs: Interner<(StateId, S)>,
     /// For each pair but the first: the one before it, and the class between.
     parents: Vec<(u32, ClassId)>,
 }
 
-impl Product {
-    /// Follows the words of `left` until a pair is `wanted`, and returns that pair's number.
+impl<S: Copy + Eq + Hash> Product<S> {
+    /// Follows the words of `words` until one ends with the machine in a `wanted` state, and returns that
+    /// pair's number. The machine tells no more characters apart than `sets` do.
     fn search(
-        (left, right): (&Language, &Language),
-        start: Pair,
+        words: &Language,
+        sets: &[CharSet],
+        start: S,
         budget: &mut Budget,
-        wanted: impl Fn(Pair) -> bool,
-    ) -> Budgeted<(Product, Option<u32>)> {
-        let alphabet = left.common_alphabet(right);
-        let mut product =
-            Product { alphabet, pairs: Interner::starting_with([start]), parents: vec![(0, 0)] };
+        step: impl Fn(S, char) -> S,
+        mut wanted: impl FnMut(S) -> bool,
+    ) -> Budgeted<(Product<S>, Option<u32>)> {
+        let alphabet = Alphabet::new(words.alphabet.classes().iter().chain(sets));
+        let pairs = Interner::starting_with([(words.start(), start)]);
+        let mut product = Product { alphabet, pairs, parents: vec![(0, 0)] };
         let mut index = 0;
-        while let Some(&(a, b)) = product.pairs.values().get(index as usize) {
-            if wanted((a, b)) {
+        while let Some(&(ours, theirs)) = product.pairs.values().get(index as usize) {
+            if words.accepts(ours) && wanted(theirs) {
                 return Ok((product, Some(index)));
             }
             budget.spend(product.alphabet.class_count())?;
             for class in 0..product.alphabet.class_count() as ClassId {
                 let c = product.alphabet.sample(class);
-                let next = (left.step(a, c), right.step(b, c));
-                if next.0 != DEAD && product.pairs.id(next) as usize == product.parents.len() {
+                let next = words.step(ours, c);
+                if next != DEAD && product.pairs.id((next, step(theirs, c))) as usize == product.parents.len()
+                {
                     product.parents.push((index, class));
                 }
             }
@@ -148,7 +154,8 @@ impl Language {
         words: &Language,
         budget: &mut Budget,
     ) -> Budgeted<Vec<StateId>> {
-        let (product, _) = Product::search((words, self), (words.start(), from), budget, |_| false)?;
+        let step = |state, c| self.step(state, c);
+        let (product, _) = Product::search(words, self.alphabet.classes(), from, budget, step, |_| false)?;
         Ok(product.pairs.values().iter().filter(|pair| words.accepts(pair.0)).map(|pair| pair.1).collect())
     }
 
@@ -176,8 +183,21 @@ impl Language {
 
     /// A shortest word of this language that `other` lacks; `None` if it is included in `other`.
     pub fn word_outside(&self, other: &Language, budget: &mut Budget) -> Budgeted<Option<String>> {
-        let wanted = |(a, b): Pair| self.accepts(a) && !other.accepts(b);
-        let (product, found) = Product::search((self, other), (self.start(), other.start()), budget, wanted)?;
+        let step = |state, c| other.step(state, c);
+        self.find_word(other.alphabet.classes(), other.start(), budget, step, |state| !other.accepts(state))
+    }
+
+    /// A shortest word of this language that leads a machine from `start` to a `wanted` state. The machine
+    /// tells no more characters apart than `sets` do, and is run only as far as these words take it.
+    pub fn find_word<S: Copy + Eq + Hash>(
+        &self,
+        sets: &[CharSet],
+        start: S,
+        budget: &mut Budget,
+        step: impl Fn(S, char) -> S,
+        wanted: impl FnMut(S) -> bool,
+    ) -> Budgeted<Option<String>> {
+        let (product, found) = Product::search(self, sets, start, budget, step, wanted)?;
         Ok(found.map(|pair| product.word_to(pair)))
     }
 }

@@ -1,16 +1,17 @@
 //! Arrow's PyCapsule interface, in both directions. Nothing is copied.
 
 use std::ffi::{CStr, c_char, c_int, c_void};
+use std::sync::Arc;
 
 use arrow_array::ffi::{FFI_ArrowArray, FFI_ArrowSchema, from_ffi_and_data_type};
 use arrow_array::ffi_stream::FFI_ArrowArrayStream;
-use arrow_array::{ArrayRef, RecordBatch, RecordBatchIterator, make_array};
+use arrow_array::{ArrayRef, NullArray, RecordBatch, RecordBatchIterator, make_array};
 use arrow_schema::{DataType, SchemaRef};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 
-use crate::columns::is_text;
+use crate::strings::{holds_only_nulls, is_text};
 
 /// `ArrowArrayStream` of the C stream interface. The `arrow` crate reads only streams of tables, and a
 /// chunked column is a stream of plain arrays.
@@ -28,6 +29,9 @@ fn invalid(error: impl std::fmt::Display) -> PyErr {
 }
 
 fn text_type(schema: &FFI_ArrowSchema) -> PyResult<DataType> {
+    if schema.release().is_none() {
+        return Err(invalid("its schema has been used"));
+    }
     let data_type = DataType::try_from(schema).map_err(invalid)?;
     match data_type {
         _ if is_text(&data_type) => Ok(data_type),
@@ -38,6 +42,20 @@ fn text_type(schema: &FFI_ArrowSchema) -> PyResult<DataType> {
             Err(PyTypeError::new_err(format!("expected a column of strings, not of {other}: cast it first")))
         }
     }
+}
+
+/// # Safety
+///
+/// Unless it is released, `array` must be a valid array of `data_type`.
+unsafe fn chunk(array: FFI_ArrowArray, data_type: &DataType) -> PyResult<ArrayRef> {
+    if array.is_released() {
+        return Err(invalid("its array has been used"));
+    } else if holds_only_nulls(data_type) {
+        // Polars gives such an array a buffer, which the `arrow` crate refuses.
+        return Ok(Arc::new(NullArray::new(array.len())));
+    }
+    // SAFETY: the caller's promise.
+    Ok(make_array(unsafe { from_ffi_and_data_type(array, data_type.clone()) }.map_err(invalid)?))
 }
 
 fn pointer<T>(capsule: &Bound<'_, PyAny>, name: &CStr) -> PyResult<*mut T> {
@@ -60,8 +78,7 @@ pub fn import(column: &Bound<'_, PyAny>) -> PyResult<Vec<ArrayRef>> {
         (pointer::<FFI_ArrowSchema>(&schema, c"arrow_schema")?, pointer(&array, c"arrow_array")?);
     // SAFETY: capsules of these names hold these structs, and live until this function returns. The array is
     // moved out, which leaves a released one for its capsule to drop.
-    let data = unsafe { from_ffi_and_data_type(FFI_ArrowArray::from_raw(array), text_type(&*schema)?) };
-    Ok(vec![make_array(data.map_err(invalid)?)])
+    Ok(vec![unsafe { chunk(FFI_ArrowArray::from_raw(array), &text_type(&*schema)?) }?])
 }
 
 /// The capsule keeps the stream, and releases it when it goes. The arrays outlive it.
@@ -101,8 +118,7 @@ fn import_stream(capsule: &Bound<'_, PyAny>) -> PyResult<Vec<ArrayRef>> {
             return Ok(chunks);
         }
         // SAFETY: the stream's arrays have the type of its schema.
-        chunks
-            .push(make_array(unsafe { from_ffi_and_data_type(array, data_type.clone()) }.map_err(invalid)?));
+        chunks.push(unsafe { chunk(array, &data_type) }?);
     }
 }
 

@@ -1,39 +1,60 @@
 //! Extraction from Arrow string columns, spread over threads.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use arrow_array::cast::AsArray;
-use arrow_array::{Array, ArrayAccessor, ArrayRef, RecordBatch};
-use arrow_schema::DataType;
+use arrow_array::{Array, ArrayRef, RecordBatch};
 use rexact_records::{BatchBuilder, Extractor, Layout, Provenance, Rejection};
+
+use crate::strings::{Strings, text};
 
 const PIECE_ROWS: usize = 32 << 10;
 
 /// Some rows of one chunk, and the number of the chunk's first row.
 type Piece<'a> = (&'a ArrayRef, Range<usize>, usize);
 
+/// How many rows something befell, and what there is to say of the first.
 #[derive(Default)]
-struct Made {
-    batches: Vec<RecordBatch>,
-    misfits: usize,
-    first_misfit: Option<String>,
+struct Count {
+    rows: usize,
+    first: Option<String>,
 }
 
-pub fn is_text(data_type: &DataType) -> bool {
-    matches!(data_type, DataType::Utf8 | DataType::LargeUtf8 | DataType::Utf8View | DataType::Null)
+impl Count {
+    fn add(&mut self, describe: impl FnOnce() -> String) {
+        self.rows += 1;
+        self.first.get_or_insert_with(describe);
+    }
+
+    fn merge(&mut self, later: Count) {
+        (self.rows, self.first) = (self.rows + later.rows, self.first.take().or(later.first));
+    }
 }
 
-fn is_utf8(bytes: &[u8]) -> bool {
-    // `is_ascii` takes the last bytes one by one, which on short rows costs half as much as the match.
-    let is_ascii = match bytes.last_chunk::<16>() {
-        Some(last) => {
-            let words = bytes.as_chunks::<16>().0.iter().chain([last]);
-            words.fold(0, |all, &word| all | u128::from_ne_bytes(word)) & u128::from_ne_bytes([0x80; 16]) == 0
-        }
-        None => bytes.is_ascii(),
-    };
-    is_ascii || simdutf8::basic::from_utf8(bytes).is_ok()
+#[derive(Default)]
+pub struct Made {
+    pub batches: Vec<RecordBatch>,
+    misfits: Count,
+    not_utf8: Count,
+}
+
+impl Made {
+    pub fn misfit_warning(&self) -> Option<String> {
+        let Count { rows, first } = &self.misfits;
+        Some(format!(
+            "{rows} of the rows had a value that does not fit, and became null: {}",
+            first.as_ref()?
+        ))
+    }
+
+    pub fn decode_warning(&self) -> Option<String> {
+        let Count { rows, first } = &self.not_utf8;
+        Some(format!(
+            "read {rows} of the rows as Windows-1252 where not valid UTF-8: the first is {}",
+            first.as_ref()?
+        ))
+    }
 }
 
 struct Worker<'l> {
@@ -43,29 +64,14 @@ struct Worker<'l> {
 
 impl Worker<'_> {
     fn piece(&mut self, (chunk, rows, first): &Piece<'_>) -> Result<Made, String> {
-        fn texts<'a>(
-            array: impl ArrayAccessor<Item = &'a str>,
-            rows: &Range<usize>,
-        ) -> impl Iterator<Item = Option<&'a str>> {
-            rows.clone().map(move |row| array.is_valid(row).then(|| array.value(row)))
-        }
-        let first = first + rows.start;
-        match chunk.data_type() {
-            DataType::Utf8 => self.rows(texts(chunk.as_string::<i32>(), rows), first),
-            DataType::LargeUtf8 => self.rows(texts(chunk.as_string::<i64>(), rows), first),
-            DataType::Utf8View => self.rows(texts(chunk.as_string_view(), rows), first),
-            _ => self.rows(rows.clone().map(|_| None), first),
-        }
-    }
-
-    fn rows<'a>(
-        &mut self,
-        texts: impl Iterator<Item = Option<&'a str>>,
-        first: usize,
-    ) -> Result<Made, String> {
+        let strings = Strings::of(&chunk.slice(rows.start, rows.len()));
         let (mut made, mut bytes) = (Made::default(), 0);
-        for (text, row) in texts.zip(first..) {
-            let length = text.map_or(0, str::len);
+        for (index, row) in (0..rows.len()).zip(first + rows.start..) {
+            let text = strings.get(index).map(text);
+            if let Some(Cow::Owned(_)) = text {
+                made.not_utf8.add(|| format!("row {row}"));
+            }
+            let length = text.as_deref().map_or(0, str::len);
             if length > BatchBuilder::MOST_BYTES {
                 return Err(format!("row {row} is longer than the 2 GiB that an Arrow string can hold"));
             } else if bytes + length > BatchBuilder::MOST_BYTES {
@@ -73,17 +79,11 @@ impl Worker<'_> {
                 bytes = 0;
             }
             bytes += length;
-            // Arrow's C interface takes the producer's word for it.
-            if text.is_some_and(|text| !is_utf8(text.as_bytes())) {
-                return Err(format!("row {row} is not valid UTF-8"));
-            }
-            match text
-                .map(|text| self.extractor.extract(text, &Provenance::default(), |row| self.builder.row(row)))
-            {
+            let provenance = Provenance::default();
+            match text.map(|text| self.extractor.extract(&text, &provenance, |row| self.builder.row(row))) {
                 Some(Ok(())) => continue,
                 Some(Err(misfit @ Rejection::Misfit { .. })) => {
-                    made.misfits += 1;
-                    made.first_misfit.get_or_insert_with(|| format!("in row {row}, {misfit}"));
+                    made.misfits.add(|| format!("in row {row}, {misfit}"))
                 }
                 _ => {}
             }
@@ -94,12 +94,8 @@ impl Worker<'_> {
     }
 }
 
-/// As many rows as the chunks have, and a warning if some values did not fit their kinds.
-pub fn extract(
-    layout: &Layout,
-    chunks: &[ArrayRef],
-    threads: usize,
-) -> Result<(Vec<RecordBatch>, Option<String>), String> {
+/// As many rows as the chunks have.
+pub fn extract(layout: &Layout, chunks: &[ArrayRef], threads: usize) -> Result<Made, String> {
     let (mut pieces, mut first): (Vec<Piece<'_>>, usize) = (Vec::new(), 0);
     for chunk in chunks {
         pieces.extend(
@@ -128,12 +124,10 @@ pub fn extract(
     done.sort_by_key(|(index, _)| *index);
     let mut all = Made::default();
     for (_, made) in done {
-        let Made { batches, misfits, first_misfit } = made?;
+        let Made { batches, misfits, not_utf8 } = made?;
         all.batches.extend(batches);
-        (all.misfits, all.first_misfit) = (all.misfits + misfits, all.first_misfit.or(first_misfit));
+        all.misfits.merge(misfits);
+        all.not_utf8.merge(not_utf8);
     }
-    let warning = all.first_misfit.map(|first| {
-        format!("{} of the rows had a value that does not fit, and became null: {first}", all.misfits)
-    });
-    Ok((all.batches, warning))
+    Ok(all)
 }

@@ -6,6 +6,7 @@ mod columns;
 mod errors;
 mod offsets;
 mod pattern;
+mod strings;
 
 /// With glibc's allocator, page faults in new columns take a third of the time of `extract`.
 #[cfg(target_os = "linux")]

@@ -214,11 +214,15 @@ impl Compiled {
         Ok(Schema(arrow_schema(self.layout(py)?)))
     }
 
-    /// The columns, and a warning if some values did not fit their kinds.
-    fn extract(&self, column: &Bound<'_, PyAny>, threads: usize) -> PyResult<(Columns, Option<String>)> {
+    /// The columns, a warning if some values did not fit their kinds, and one if some rows were not UTF-8.
+    fn extract(
+        &self,
+        column: &Bound<'_, PyAny>,
+        threads: usize,
+    ) -> PyResult<(Columns, Option<String>, Option<String>)> {
         let (layout, chunks) = (self.layout(column.py())?, import(column)?);
-        let (batches, warning) =
-            column.py().detach(|| extract(layout, &chunks, threads)).map_err(PyValueError::new_err)?;
-        Ok((Columns { schema: arrow_schema(layout), batches }, warning))
+        let made = column.py().detach(|| extract(layout, &chunks, threads)).map_err(PyValueError::new_err)?;
+        let (misfits, not_utf8) = (made.misfit_warning(), made.decode_warning());
+        Ok((Columns { schema: arrow_schema(layout), batches: made.batches }, misfits, not_utf8))
     }
 }

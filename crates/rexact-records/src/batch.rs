@@ -71,6 +71,8 @@ struct Builder<'l> {
     /// For a list: how many items each row has, and which rows have a list at all.
     lengths: Vec<usize>,
     lists: NullBufferBuilder,
+    /// A value that a proof had ruled out. It fails the batch, so that it never passes for null.
+    stray: Option<String>,
 }
 
 pub struct BatchBuilder<'l> {
@@ -81,7 +83,7 @@ pub struct BatchBuilder<'l> {
 
 impl<'l> Values<'l> {
     fn new(column: &'l Column) -> Values<'l> {
-        match (&column.dictionary, column.kind) {
+        match (column.typing.words(), column.kind()) {
             _ if column.source == Source::Span => Values::Spans(ListBuilder::new(UInt64Builder::new())),
             (Some(words), _) => {
                 let keys = words.iter().map(String::as_str).zip(0..).collect();
@@ -94,33 +96,31 @@ impl<'l> Values<'l> {
         }
     }
 
+    /// Adds nothing, and returns `None`, if the cell is not of this column's kind.
     #[inline(always)]
-    fn push(&mut self, cell: Cell<'_>, kind: Kind) {
-        let cell = match (&*self, cell) {
-            (Values::Integers(_), Cell::Printed(text)) if !text.is_empty() => {
-                Cell::Integer(proved_integer(text))
-            }
-            (_, Cell::Printed(text)) => Cell::parse(text, kind).unwrap_or(Cell::Null),
+    fn push(&mut self, cell: Cell<'_>, kind: Kind) -> Option<()> {
+        let cell = match cell {
+            Cell::Printed(text) => Cell::parse(text, kind).filter(|&cell| cell != Cell::Null)?,
             _ => cell,
         };
         match (self, cell) {
             (Values::Text(values), Cell::Text(text)) => values.push(text.as_bytes(), Some((0, text.len()))),
-            (Values::Text(values), _) => values.push(&[], None),
-            (Values::Keys(values, keys, _), Cell::Text(text)) => {
-                values.append_option(keys.get(text).copied())
-            }
-            (Values::Keys(values, ..), _) => values.append_null(),
+            (Values::Text(values), Cell::Null) => values.push(&[], None),
+            (Values::Keys(values, keys, _), Cell::Text(text)) => values.append_value(*keys.get(text)?),
+            (Values::Keys(values, ..), Cell::Null) => values.append_null(),
             (Values::Integers(values), Cell::Integer(value)) => values.append_value(value as i64),
-            (Values::Integers(values), _) => values.append_null(),
+            (Values::Integers(values), Cell::Null) => values.append_null(),
             (Values::Floats(values), Cell::Float(value)) => values.append_value(value),
-            (Values::Floats(values), _) => values.append_null(),
+            (Values::Floats(values), Cell::Null) => values.append_null(),
             (Values::Bools(values), Cell::Bool(value)) => values.append_value(value),
-            (Values::Bools(values), _) => values.append_null(),
+            (Values::Bools(values), Cell::Null) => values.append_null(),
             (Values::Spans(values), Cell::Span(start, end)) => {
                 values.append_value([start, end].map(|at| Some(at as u64)))
             }
-            (Values::Spans(values), _) => values.append_null(),
+            (Values::Spans(values), Cell::Null) => values.append_null(),
+            _ => return None,
         }
+        Some(())
     }
 
     fn finish(&mut self, kind: Kind) -> Result<ArrayRef, ArrowError> {
@@ -135,15 +135,6 @@ impl<'l> Values<'l> {
             Values::Spans(values) => Arc::new(values.finish()),
         })
     }
-}
-
-/// Inference has proved that this is an integer of at most 64 bits, so nothing is checked again.
-#[inline(always)]
-fn proved_integer(text: &str) -> i128 {
-    let digits = text.strip_prefix('-').unwrap_or(text);
-    let size =
-        digits.bytes().fold(0u64, |size, digit| size.wrapping_mul(10).wrapping_add(u64::from(digit & 15)));
-    if digits.len() < text.len() { -i128::from(size) } else { size.into() }
 }
 
 fn narrowed(bits: &Int64Array, kind: Kind) -> ArrayRef {
@@ -163,14 +154,27 @@ fn narrowed(bits: &Int64Array, kind: Kind) -> ArrayRef {
 }
 
 impl Builder<'_> {
+    #[inline(always)]
+    fn push(&mut self, cell: Cell<'_>) {
+        if self.values.push(cell, self.column.kind()).is_none() {
+            self.stray.get_or_insert_with(|| format!("{cell:?}"));
+        }
+    }
+
     fn push_list<'a>(&mut self, items: Option<impl Iterator<Item = Cell<'a>>>) {
         self.lists.append(items.is_some());
-        let pushed = items.into_iter().flatten().map(|item| self.values.push(item, self.column.kind));
-        self.lengths.push(pushed.fold(0, |count, ()| count + 1));
+        let count = items.into_iter().flatten().map(|item| self.push(item)).fold(0, |count, ()| count + 1);
+        self.lengths.push(count);
     }
 
     fn finish(&mut self) -> Result<ArrayRef, ArrowError> {
-        let values = self.values.finish(self.column.kind)?;
+        if let Some(stray) = self.stray.take() {
+            let name = &self.column.name;
+            let message =
+                format!("an internal fault: field `{name}` has {stray}, which its proved type rules out");
+            return Err(ArrowError::InvalidArgumentError(message));
+        }
+        let values = self.values.finish(self.column.kind())?;
         if !self.column.list {
             return Ok(values);
         }
@@ -189,6 +193,7 @@ impl<'l> BatchBuilder<'l> {
             values: Values::new(column),
             lengths: Vec::new(),
             lists: NullBufferBuilder::new(0),
+            stray: None,
         };
         BatchBuilder {
             schema: arrow_schema(layout),
@@ -210,7 +215,7 @@ impl<'l> BatchBuilder<'l> {
                 Values::Text(values) if column.source == Source::Value => {
                     values.push(row.text.as_bytes(), row.span(column))
                 }
-                values => values.push(row.cell(column), column.kind),
+                _ => builder.push(row.cell(column)),
             }
         }
     }
@@ -221,7 +226,7 @@ impl<'l> BatchBuilder<'l> {
         for builder in &mut self.builders {
             match builder.column.list {
                 true => builder.push_list(None::<std::iter::Empty<_>>),
-                false => builder.values.push(Cell::Null, builder.column.kind),
+                false => builder.push(Cell::Null),
             }
         }
     }
@@ -238,10 +243,38 @@ impl<'l> BatchBuilder<'l> {
 
 #[cfg(test)]
 mod tests {
+    use rexact_analysis::{Context, Subject};
+    use rexact_engine::{Config, Matcher};
+
+    use super::*;
+    use crate::{Extractor, Provenance, Shape, Typing};
+
+    fn layout_with_wrong_proof(kind: Kind) -> Layout {
+        let matcher = Matcher::new("(?<v>.*)", &Config::default()).unwrap();
+        let subject = Subject::of_one(Arc::new(matcher), Context::lines(), 100_000);
+        let mut layout = Layout::new(subject, &Shape::default()).unwrap();
+        (layout.columns[0].typing, layout.columns[0].nullable) = (Typing::forged(kind), true);
+        layout
+    }
+
     #[test]
-    fn proved_integers_are_read_to_the_ends_of_their_ranges() {
-        for value in [0, 7, -1, -128, 1000, i64::MIN.into(), i64::MAX.into(), i128::from(u64::MAX)] {
-            assert_eq!(super::proved_integer(&value.to_string()), value);
+    fn a_wrong_proof_is_an_error_and_never_a_null() {
+        for (kind, text) in
+            [(Kind::U8, "256"), (Kind::U8, ""), (Kind::F64, "x"), (Kind::Bool, "no"), (Kind::String, "a")]
+        {
+            let layout = layout_with_wrong_proof(kind);
+            let (mut batch, found) =
+                (BatchBuilder::new(&layout), layout.subject.rules()[0].run(text).unwrap());
+            batch.row(&Row { rule: 0, text, found: &found, provenance: &Provenance::default() });
+            assert!(batch.finish().unwrap_err().to_string().contains("field `v`"), "{text} as {kind}");
         }
+    }
+
+    #[test]
+    #[cfg(debug_assertions)]
+    #[should_panic(expected = "a wrong proof")]
+    fn a_debug_build_checks_each_proved_value() {
+        let layout = layout_with_wrong_proof(Kind::U8);
+        Extractor::new(&layout).extract("007", &Provenance::default(), |_| {}).ok();
     }
 }

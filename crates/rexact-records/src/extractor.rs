@@ -43,7 +43,7 @@ impl<'l> Extractor<'l> {
                 rules.of_mut(rule).keep_rounds();
             }
         }
-        let checked = layout.columns.iter().filter(|column| column.checked).collect();
+        let checked = layout.columns.iter().filter(|column| column.typing.is_checked()).collect();
         Extractor { layout, rules, context: layout.subject.context.scratch(), checked }
     }
 
@@ -64,6 +64,7 @@ impl<'l> Extractor<'l> {
             if !self.checked.is_empty() {
                 check(&self.checked, &row)?;
             }
+            row.debug_assert_proofs(&self.layout.columns);
             take(&row);
             return Ok(());
         }
@@ -72,6 +73,7 @@ impl<'l> Extractor<'l> {
             every_match(self.layout, &mut self.rules, text, provenance, |row| check(checked, row))?;
         }
         every_match(self.layout, &mut self.rules, text, provenance, |row| {
+            row.debug_assert_proofs(&self.layout.columns);
             take(row);
             Ok(())
         })
@@ -81,9 +83,11 @@ impl<'l> Extractor<'l> {
 #[inline]
 fn check(columns: &[&Column], row: &Row<'_>) -> Result<(), Rejection> {
     columns.iter().try_for_each(|column| match row.misfit(column) {
-        Some(value) => {
-            Err(Rejection::Misfit { field: column.name.clone(), value: value.to_owned(), kind: column.kind })
-        }
+        Some(value) => Err(Rejection::Misfit {
+            field: column.name.clone(),
+            value: value.to_owned(),
+            kind: column.kind(),
+        }),
         None => Ok(()),
     })
 }

@@ -1,13 +1,15 @@
-//! The columns of the output, and the kind of each, from the types of the fields.
+//! The columns of the output, from the fields of the rules.
 
-use rexact_analysis::{Budget, Fit, Inferred, Kind, Question, Rounds, Subject, always_saved};
-use rexact_language::Language;
-use rexact_syntax::{Conversion, Pattern};
-use rustc_hash::FxHashMap;
+use rexact_analysis::{Fit, Kind, Question, Rounds, Subject, always_saved};
+use rexact_engine::Matcher;
+use rexact_engine::hir::Hir;
+use rexact_syntax::{Conversion, Field, Pattern};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::typing::{Decision, Evidence, Typing};
 
 /// Small enough that extraction starts at once.
 pub const EXTRACT_BUDGET: u64 = 3_000_000;
-const LARGEST_DICTIONARY: usize = 64;
 
 /// What the user asks of the records.
 #[derive(Clone, Debug, Default)]
@@ -38,15 +40,9 @@ pub enum Source {
 pub struct Column {
     pub name: String,
     pub source: Source,
-    pub kind: Kind,
-    /// The kind was asked for: values are converted, and an empty one is null.
-    pub asked: bool,
-    /// Some value may fail to convert.
-    pub checked: bool,
+    pub typing: Typing,
     pub nullable: bool,
     pub list: bool,
-    /// All the values of a string column, if they are few.
-    pub dictionary: Option<Vec<String>>,
     /// For each rule, the capture that fills this column, if it has one.
     pub captures: Vec<Option<usize>>,
 }
@@ -69,38 +65,29 @@ pub struct Layout {
     pub unproved: Vec<Unproved>,
 }
 
-/// What is known of a column's values while the rules are gone through.
-#[derive(Default)]
-struct Evidence {
-    asked: Option<Kind>,
-    /// If only `:int` or `:float` asks for the kind: the rules that have the field without it.
-    unasked_rules: Vec<usize>,
-    /// The union of the types so far; `None` once it is clear that the column holds plain strings.
-    types: Option<Inferred>,
-}
-
-/// The name, the capture, whether it is repeated, and the conversion of each key of a rule.
-fn keys(pattern: &Pattern, spans: bool) -> Vec<(&str, usize, bool, Option<Conversion>)> {
+/// The name, the capture and the field of each key of a rule. The whole match is no field.
+fn keys(pattern: &Pattern, spans: bool) -> Vec<(&str, usize, Option<&Field>)> {
     let has_names = pattern.fields.iter().any(|field| field.named);
     let fields = pattern.fields.iter().filter(|field| spans || field.named == has_names);
-    let whole = (spans || pattern.fields.is_empty()).then_some(("0", 0, false, None));
-    whole.into_iter().chain(fields.map(|f| (&*f.name, f.capture, f.repeated, f.conversion))).collect()
+    let whole = (spans || pattern.fields.is_empty()).then_some(("0", 0, None));
+    whole.into_iter().chain(fields.map(|field| (&*field.name, field.capture, Some(field)))).collect()
 }
 
 impl Column {
-    fn new(name: &str, source: Source, kind: Kind, rules: usize) -> Column {
-        let (name, captures) = (name.to_owned(), vec![None; rules]);
+    fn new(name: &str, source: Source, typing: Typing, rules: usize) -> Column {
         Column {
-            name,
+            name: name.to_owned(),
             source,
-            kind,
-            asked: false,
-            checked: false,
+            typing,
             nullable: false,
             list: false,
-            dictionary: None,
-            captures,
+            captures: vec![None; rules],
         }
+    }
+
+    #[inline]
+    pub fn kind(&self) -> Kind {
+        self.typing.kind()
     }
 
     pub fn is_field(&self) -> bool {
@@ -117,46 +104,44 @@ impl Layout {
             filled.extend(
                 (0..columns.len()).filter(|&i| !columns[i].is_field() || columns[i].captures[rule].is_some()),
             );
-            let fields: Vec<usize> =
-                filled.iter().copied().filter(|&index| columns[index].is_field()).collect();
-            gather(&subject, rule, shape, &fields, &mut columns, &mut evidence);
+            gather(&subject, rule, shape, filled, &mut columns, &mut evidence);
         }
-        let unproved = columns
-            .iter_mut()
-            .zip(evidence)
-            .filter_map(|(column, evidence)| settle(column, evidence, shape))
-            .collect();
+        let mut unproved = Vec::new();
+        for (column, evidence) in columns.iter_mut().zip(evidence).filter(|(column, _)| column.is_field()) {
+            let Decision { typing, has_nulls, fit } = evidence.decide(shape);
+            column.typing = typing;
+            column.nullable |= column.captures.contains(&None) || has_nulls && !column.list;
+            let value = match fit {
+                Fit::Proved => continue,
+                Fit::Misfit(value) => Some(value),
+                Fit::Unproved => None,
+            };
+            unproved.push(Unproved { field: column.name.clone(), kind: column.kind(), value });
+        }
         Ok(Layout { subject, columns, columns_of_rule, all: shape.all, unproved })
     }
 }
 
 fn columns(subject: &Subject, shape: &Shape) -> Result<(Vec<Column>, Vec<Evidence>), String> {
     let rules = subject.rules().len();
+    let counter = |kind| Typing::Converted { kind, checked: false };
+    let rule_kind = [Kind::U8, Kind::U16, Kind::U32][(rules.max(1).ilog2() as usize / 8).min(2)];
     let extras = [
-        (shape.file_names, "_file", Source::File, Kind::String),
-        (shape.line_numbers, "_line", Source::Line, Kind::U64),
-        (
-            rules > 1,
-            "_rule",
-            Source::Rule,
-            [Kind::U8, Kind::U16, Kind::U32][(rules.max(1).ilog2() as usize / 8).min(2)],
-        ),
+        (shape.file_names, "_file", Source::File, Typing::Text),
+        (shape.line_numbers, "_line", Source::Line, counter(Kind::U64)),
+        (rules > 1, "_rule", Source::Rule, counter(rule_kind)),
     ];
     let extras = extras.into_iter().filter(|extra| extra.0);
     let mut columns: Vec<Column> =
-        extras.map(|(_, name, source, kind)| Column::new(name, source, kind, rules)).collect();
+        extras.map(|(_, name, source, typing)| Column::new(name, source, typing, rules)).collect();
     let mut evidence: Vec<Evidence> = columns.iter().map(|_| Evidence::default()).collect();
     let mut indexes: FxHashMap<String, usize> =
         columns.iter().map(|column| column.name.clone()).zip(0..).collect();
+    let source = if shape.spans { Source::Span } else { Source::Value };
     for (rule, matcher) in subject.rules().iter().enumerate() {
-        for (name, capture, repeated, conversion) in keys(matcher.pattern(), shape.spans) {
+        for (name, capture, field) in keys(matcher.pattern(), shape.spans) {
             let index = *indexes.entry(name.to_owned()).or_insert_with(|| {
-                columns.push(Column::new(
-                    name,
-                    if shape.spans { Source::Span } else { Source::Value },
-                    Kind::String,
-                    rules,
-                ));
+                columns.push(Column::new(name, source, Typing::Text, rules));
                 evidence.push(Evidence::default());
                 columns.len() - 1
             });
@@ -166,16 +151,13 @@ fn columns(subject: &Subject, shape: &Shape) -> Result<(Vec<Column>, Vec<Evidenc
                 ));
             }
             columns[index].captures[rule] = Some(capture);
-            columns[index].list |= shape.lists && repeated;
-            let kind = conversion
-                .map(|conversion| if conversion == Conversion::Int { Kind::I64 } else { Kind::F64 });
-            let Evidence { asked, unasked_rules, .. } = &mut evidence[index];
-            *asked = asked
-                .iter()
-                .copied()
-                .chain(kind.filter(|_| !shape.text))
-                .max_by_key(|&kind| kind == Kind::F64);
-            unasked_rules.extend(kind.is_none().then_some(rule));
+            columns[index].list |= shape.lists && field.is_some_and(|field| field.repeated);
+            let conversions =
+                field.iter().filter(|_| !shape.text).flat_map(|field| field.conversions.iter().flatten());
+            evidence[index].expect_rule(conversions.map(|conversion| match conversion {
+                Conversion::Int => Kind::I64,
+                Conversion::Float => Kind::F64,
+            }));
         }
     }
     for (name, kind) in &shape.kinds {
@@ -191,82 +173,79 @@ fn columns(subject: &Subject, shape: &Shape) -> Result<(Vec<Column>, Vec<Evidenc
                 names.join(", ")
             ));
         };
-        evidence[index] = Evidence { asked: Some(*kind), ..Evidence::default() };
+        evidence[index].demanded = Some(*kind);
     }
     Ok((columns, evidence))
 }
 
-/// Adds what one rule can put into its columns.
+/// Adds what one rule can put into the columns that it has `filled`.
 fn gather(
     subject: &Subject,
     rule: usize,
     shape: &Shape,
-    fields: &[usize],
+    filled: &[usize],
     columns: &mut [Column],
     evidence: &mut [Evidence],
 ) {
-    let always = always_saved(&subject.rules()[rule].lowered().hir);
-    let wants_types = |index: usize| {
-        let is_first = columns[index].captures[..rule].iter().all(Option::is_none);
-        let is_open = is_first || evidence[index].types.is_some();
-        !shape.spans
-            && is_open
-            && (evidence[index].asked.is_some() || shape.numbers || !shape.text && !shape.untyped)
-    };
-    let (wanted, others): (Vec<usize>, Vec<usize>) = fields.iter().partition(|&&index| wants_types(index));
-    for index in others {
-        columns[index].nullable |=
-            !columns[index].list && columns[index].captures[rule].is_some_and(|c| !always.contains(&c));
+    let matcher = &subject.rules()[rule];
+    let always = always_saved(&matcher.lowered().hir);
+    let fields = filled.iter().filter_map(|&index| Some((index, columns[index].captures[rule]?)));
+    let (wanted, others): (Vec<_>, Vec<_>) =
+        fields.partition(|&(index, _)| evidence[index].wants_types(shape));
+    for (index, capture) in others {
+        columns[index].nullable |= !columns[index].list && !always.contains(&capture);
     }
     for (list, rounds) in [(false, Rounds::Last), (true, Rounds::Every)] {
-        let indexes: Vec<usize> =
-            wanted.iter().copied().filter(|&index| columns[index].list == list).collect();
-        let captures: Vec<usize> =
-            indexes.iter().filter_map(|&index| columns[index].captures[rule]).collect();
-        for (index, mut inferred) in indexes.into_iter().zip(subject.infer(
-            rule,
-            &captures,
-            Question { rounds, every_match: shape.all },
-        )) {
+        let fields: Vec<(usize, usize)> =
+            wanted.iter().copied().filter(|field| columns[field.0].list == list).collect();
+        let unasking: Vec<(usize, usize)> = fields
+            .iter()
+            .filter(|field| evidence[field.0].is_open_to_veto())
+            .flat_map(|&(index, capture)| {
+                unasking_captures(matcher, capture, rounds, &always).into_iter().map(move |own| (index, own))
+            })
+            .collect();
+        let mut captures: Vec<usize> = fields.iter().chain(&unasking).map(|field| field.1).collect();
+        let mut seen = FxHashSet::default();
+        captures.retain(|&capture| seen.insert(capture));
+        let types = subject.infer(rule, &captures, Question { rounds, every_match: shape.all });
+        for (index, capture) in unasking {
+            let own = types.iter().filter(|inferred| inferred.capture == capture);
+            own.for_each(|inferred| evidence[index].add_unasking(&inferred.values));
+        }
+        for ((index, _), inferred) in fields.into_iter().zip(types) {
             columns[index].nullable |= inferred.optional && !list;
-            // A rule that did not ask for a number gets one only where that loses nothing.
-            let is_harmless =
-                |kind| inferred.scalar().is_some_and(|found| found.1) && inferred.fit(kind) == Fit::Proved;
-            let Evidence { asked, unasked_rules, .. } = &mut evidence[index];
-            asked.take_if(|kind| unasked_rules.contains(&rule) && !is_harmless(*kind));
-            if let Some(earlier) = &evidence[index].types {
-                let union = earlier.values.union(&inferred.values, &mut Budget::new(subject.budget));
-                inferred.values = union.unwrap_or_else(|_| Language::any_of(&subject.context.characters));
-            }
-            let can_be_typed = evidence[index].asked.is_some()
-                || inferred.scalar().is_some_and(|(_, lossless)| lossless)
-                || shape.numbers && inferred.number_kind().is_some()
-                || inferred.values.words(LARGEST_DICTIONARY).is_some();
-            evidence[index].types = can_be_typed.then_some(inferred);
+            evidence[index].add_rule(inferred, subject, shape);
         }
     }
 }
 
-/// Gives a column its kind.
-fn settle(column: &mut Column, evidence: Evidence, shape: &Shape) -> Option<Unproved> {
-    column.nullable |= column.is_field() && column.captures.contains(&None);
-    let types = evidence.types?;
-    let proved = types.scalar().filter(|&(_, lossless)| lossless).map(|(kind, _)| kind);
-    let asked = evidence.asked.or(types.number_kind().filter(|_| shape.numbers && proved.is_none()));
-    column.kind = asked.or(proved).unwrap_or(Kind::String);
-    if column.kind == Kind::String {
-        column.dictionary =
-            types.values.words(LARGEST_DICTIONARY).filter(|words| asked.is_none() && !words.is_empty());
-        return None;
-    }
-    column.asked = asked.is_some();
-    column.checked = column.asked && column.kind == Kind::F64;
-    column.nullable |= !column.list && types.values.contains("");
-    let value = match types.fit(column.kind) {
-        Fit::Proved => return None,
-        Fit::Misfit(value) => Some(value),
-        Fit::Unproved => None,
+/// The captures through which the field with this `capture` gets values that no `:int` or `:float` speaks for.
+fn unasking_captures(
+    matcher: &Matcher,
+    capture: usize,
+    rounds: Rounds,
+    always: &FxHashSet<usize>,
+) -> Vec<usize> {
+    let field = matcher.pattern().fields.iter().find(|field| field.capture == capture);
+    let Some(field) = field.filter(|field| field.conversions.iter().any(Option::is_some)) else {
+        return vec![capture];
     };
-    column.checked = true;
-    Some(Unproved { field: column.name.clone(), kind: column.kind, value })
+    let mut groups = Vec::new();
+    closing_order(&matcher.lowered().hir, &mut groups);
+    groups.retain(|group| field.groups.contains(group));
+    // A group that every match sets overwrites those that close before it.
+    let last_sure = groups.iter().rposition(|group| rounds == Rounds::Last && always.contains(group));
+    let unasking = field.groups.iter().zip(&field.conversions).filter(|(_, conversion)| conversion.is_none());
+    unasking
+        .map(|(&group, _)| group)
+        .filter(|group| groups[last_sure.unwrap_or(0)..].contains(group))
+        .collect()
+}
+
+fn closing_order(hir: &Hir, captures: &mut Vec<usize>) {
+    match hir {
+        Hir::Save(slot) if slot % 2 == 1 => captures.push(*slot as usize / 2),
+        _ => hir.children().iter().for_each(|child| closing_order(child, captures)),
+    }
 }

@@ -10,10 +10,12 @@ mod layout;
 mod row;
 mod schema;
 mod text;
+mod typing;
 
 pub use batch::BatchBuilder;
 pub use extractor::{Extractor, Rejection};
 pub use layout::{Column, EXTRACT_BUDGET, Layout, Shape, Source, Unproved};
 pub use row::{Cell, Provenance, Row};
-pub use schema::{arrow_schema, arrow_schema_text, json_schema, sql_schema};
+pub use schema::{SqlLists, arrow_schema, arrow_schema_text, json_schema, sql_schema};
 pub use text::{Cells, TextFormat, TextWriter};
+pub use typing::{Proved, Typing};

@@ -1,9 +1,9 @@
 //! One match, seen as the cells of a row.
 
-use rexact_analysis::Kind;
+use rexact_analysis::{Float, Kind};
 use rexact_engine::Scratch;
 
-use crate::{Column, Source};
+use crate::{Column, Source, Typing};
 
 /// Where a record was read.
 #[derive(Clone, Copy, Debug, Default)]
@@ -31,19 +31,6 @@ pub struct Row<'a> {
     pub(crate) provenance: &'a Provenance<'a>,
 }
 
-/// A fraction may be rounded. A whole number may not, and nothing may become infinite or vanish.
-fn is_faithful(text: &str, value: f64) -> bool {
-    const ALWAYS_EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
-    match value.abs() {
-        0.0 => {
-            !text.split(['e', 'E']).next().is_some_and(|digits| digits.contains(|c| matches!(c, '1'..='9')))
-        }
-        ..ALWAYS_EXACT => true,
-        size if text.contains(['.', 'e', 'E']) => size.is_finite(),
-        size => size.is_finite() && format!("{size:.0}") == text.trim_start_matches(['+', '-', '0']),
-    }
-}
-
 impl<'a> Cell<'a> {
     /// `None` if the text is no value of the kind. An empty text is null.
     #[inline]
@@ -54,7 +41,7 @@ impl<'a> Cell<'a> {
             Kind::String => Cell::Text(text),
             _ if text.is_empty() => Cell::Null,
             Kind::Bool => Cell::Bool(text.parse().ok()?),
-            Kind::F64 => Cell::Float(text.parse().ok().filter(|&value| is_faithful(text, value))?),
+            Kind::F64 => Cell::Float(Float::parse_faithfully(text)?),
             Kind::U8 | Kind::U16 | Kind::U32 | Kind::U64 => {
                 Cell::Integer(Some(text.parse::<u64>().ok()?.into()).filter(|&v| within(v))?)
             }
@@ -91,22 +78,36 @@ impl<'a> Row<'a> {
 
     #[inline(always)]
     fn cell_at(&self, column: &Column, (start, end): (usize, usize)) -> Cell<'a> {
-        match column.kind {
+        match column.typing {
             _ if column.source == Source::Span => Cell::Span(start, end),
-            Kind::String => Cell::Text(&self.text[start..end]),
-            _ if !column.asked => Cell::Printed(&self.text[start..end]),
-            // The extractor has turned away every record with a value that does not convert.
-            kind => Cell::parse(&self.text[start..end], kind).unwrap_or(Cell::Null),
+            Typing::Text | Typing::Words(_) => Cell::Text(&self.text[start..end]),
+            Typing::Printed(_) => Cell::Printed(&self.text[start..end]),
+            // The extractor has turned away every record with a value that does not convert. If a proof
+            // that there is none were wrong, the value would still not pass for null.
+            Typing::Converted { kind, .. } => {
+                let text = &self.text[start..end];
+                Cell::parse(text, kind).unwrap_or(Cell::Text(text))
+            }
         }
     }
 
-    /// A value of this column that does not convert.
+    /// A value of this column that is not as its typing says.
     pub(crate) fn misfit(&self, column: &Column) -> Option<&'a str> {
         let capture = column.captures[self.rule]?;
-        let fails = |value: &&str| Cell::parse(value, column.kind).is_none();
+        let fails = |value: &&str| !column.typing.admits(value);
         match column.list {
             true => self.found.rounds(capture).map(|(start, end)| &self.text[start..end]).find(fails),
             false => self.found.value(capture, self.text).filter(fails),
+        }
+    }
+
+    /// In a debug build, checks all that was proved of this row.
+    #[inline(always)]
+    pub(crate) fn debug_assert_proofs(&self, columns: &[Column]) {
+        for column in columns.iter().filter(|column| cfg!(debug_assertions) && column.is_field()) {
+            assert_eq!(self.misfit(column), None, "a wrong proof of {column:?}");
+            let is_null = !column.list && self.cell(column) == Cell::Null;
+            assert!(column.nullable || !is_null, "a null in {column:?}");
         }
     }
 }

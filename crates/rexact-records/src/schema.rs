@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use arrow_schema::{DataType, Field, FieldRef, Schema};
 use rexact_analysis::Kind;
+use rustc_hash::FxHashSet;
 use serde_json::{Map, Value, json};
 
 use crate::{Column, Layout, Source};
@@ -14,9 +15,9 @@ pub(crate) fn offset_field() -> FieldRef {
 
 /// The type of a column, or of each item if it is a list.
 pub(crate) fn item_type(column: &Column) -> DataType {
-    match column.kind {
+    match column.kind() {
         _ if column.source == Source::Span => DataType::List(offset_field()),
-        _ if column.dictionary.is_some() => {
+        _ if column.typing.words().is_some() => {
             DataType::Dictionary(Box::new(DataType::Int8), Box::new(DataType::Utf8))
         }
         Kind::Bool => DataType::Boolean,
@@ -65,28 +66,58 @@ pub fn arrow_schema_text(layout: &Layout) -> String {
     arrow_schema(layout).fields().iter().map(line).collect()
 }
 
+/// What a table in SQL makes of lists and spans.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SqlLists {
+    /// As CSV and TSV hold them.
+    Json,
+    Arrays,
+}
+
 /// Standard SQL has no unsigned integers, so they are widened.
-pub fn sql_schema(layout: &Layout) -> String {
-    let line = |column: &Column| {
-        let item = match column.kind {
-            _ if column.source == Source::Span => "BIGINT[]",
-            _ if column.source == Source::Line => "BIGINT",
-            Kind::Bool => "BOOLEAN",
-            Kind::U8 | Kind::I8 | Kind::I16 => "SMALLINT",
-            Kind::U16 | Kind::I32 => "INTEGER",
-            Kind::U32 | Kind::I64 => "BIGINT",
-            Kind::U64 => "NUMERIC(20)",
-            Kind::F64 => "DOUBLE PRECISION",
-            _ => "TEXT",
-        };
-        let (list, null) =
-            (if column.list { "[]" } else { "" }, if column.nullable { "" } else { " NOT NULL" });
-        format!("  \"{}\" {item}{list}{null}", column.name)
+fn sql_type(column: &Column, lists: SqlLists) -> String {
+    let is_span = column.source == Source::Span;
+    if lists == SqlLists::Json && (column.list || is_span) {
+        return "JSON".into();
+    }
+    let item = match column.kind() {
+        _ if is_span => "BIGINT[]",
+        _ if column.source == Source::Line => "BIGINT",
+        Kind::Bool => "BOOLEAN",
+        Kind::U8 | Kind::I8 | Kind::I16 => "SMALLINT",
+        Kind::U16 | Kind::I32 => "INTEGER",
+        Kind::U32 | Kind::I64 => "BIGINT",
+        Kind::U64 => "NUMERIC(20)",
+        Kind::F64 => "DOUBLE PRECISION",
+        _ => "TEXT",
     };
-    format!(
-        "CREATE TABLE records (\n{}\n);\n",
-        layout.columns.iter().map(line).collect::<Vec<_>>().join(",\n")
-    )
+    format!("{item}{}", if column.list { "[]" } else { "" })
+}
+
+/// Names that every database tells apart: most ignore case, and PostgreSQL reads only so many bytes.
+fn sql_names(layout: &Layout) -> Vec<String> {
+    const LONGEST_NAME: usize = 63;
+    let front = |name: &str, bytes: usize| name[..name.floor_char_boundary(bytes)].to_owned();
+    let key = |name: &str| front(name, LONGEST_NAME).to_lowercase();
+    let mut taken: FxHashSet<String> = layout.columns.iter().map(|column| key(&column.name)).collect();
+    let mut seen = FxHashSet::default();
+    let distinct = |Column { name, .. }: &Column| {
+        let mut numbered = (1..).map(|number| format!("{}_{number}", front(name, LONGEST_NAME - 8)));
+        let renamed = (!seen.insert(key(name))).then(|| numbered.find(|name| taken.insert(key(name))));
+        renamed.flatten().unwrap_or_else(|| name.clone())
+    };
+    layout.columns.iter().map(distinct).collect()
+}
+
+pub fn sql_schema(layout: &Layout, lists: SqlLists) -> String {
+    let line = |(column, name): (&Column, String)| {
+        let null = if column.nullable { "" } else { " NOT NULL" };
+        let remark =
+            if name == column.name { String::new() } else { format!(" /* the field {} */", column.name) };
+        format!("  \"{name}\" {}{null}{remark}", sql_type(column, lists))
+    };
+    let lines: Vec<String> = layout.columns.iter().zip(sql_names(layout)).map(line).collect();
+    format!("CREATE TABLE records (\n{}\n);\n", lines.join(",\n"))
 }
 
 fn or_null(mut schema: Value, nullable: bool) -> Value {
@@ -102,7 +133,7 @@ fn or_null(mut schema: Value, nullable: bool) -> Value {
 }
 
 fn json_column(column: &Column) -> Value {
-    let item = match (column.kind, column.kind.range(), &column.dictionary) {
+    let item = match (column.kind(), column.kind().range(), column.typing.words()) {
         _ if column.source == Source::Span => {
             json!({"type": "array", "items": {"type": "integer"}, "minItems": 2, "maxItems": 2})
         }
@@ -113,7 +144,11 @@ fn json_column(column: &Column) -> Value {
         _ => json!({"type": "string"}),
     };
     or_null(
-        if column.list { json!({"type": "array", "items": or_null(item, column.asked)}) } else { item },
+        if column.list {
+            json!({"type": "array", "items": or_null(item, column.typing.is_converted())})
+        } else {
+            item
+        },
         column.nullable,
     )
 }

@@ -51,13 +51,13 @@ impl<'l> TextWriter<'l> {
             // With many rows from one record, looking at the whole of it for each would not pay.
             let is_verbatim = column.source == Source::Value
                 && !column.list
-                && !column.asked
+                && !column.typing.is_converted()
                 && !layout.all
                 && !spreadsheet_safe
                 && cells.path != FastPath::Off;
             let mut key = vec![if position == 0 { b'{' } else { b',' }];
             cells.json.write(&column.name, &mut key);
-            let (key_length, is_quoted) = (key.len() + 1, column.kind == Kind::String);
+            let (key_length, is_quoted) = (key.len() + 1, column.kind() == Kind::String);
             key.extend(b":\"".iter().chain(&[0; 32]));
             Step {
                 column,
@@ -107,7 +107,7 @@ impl<'l> TextWriter<'l> {
             }
             return out.extend_from_slice(b"}\n");
         }
-        let separator = cells.separator();
+        let (separator, row_start) = (cells.separator(), out.len());
         for step in &steps[row.rule] {
             match plain_span(step) {
                 Some(span) => copy(text, span, out),
@@ -115,7 +115,19 @@ impl<'l> TextWriter<'l> {
             }
             out.push(separator);
         }
+        if layout.columns.len() == 1 && cells.format == TextFormat::Csv {
+            quote_lone_cell(out, row_start);
+        }
         cells.end_row(out);
+    }
+}
+
+/// Readers of CSV skip a blank line, and PostgreSQL stops at the line `\.`. The cell is followed by its separator.
+fn quote_lone_cell(out: &mut Vec<u8>, start: usize) {
+    let cell = &out[start..out.len() - 1];
+    if cell == b"\\." || cell.iter().all(|byte| b" \t".contains(byte)) {
+        out.insert(start, b'"');
+        out.insert(out.len() - 1, b'"');
     }
 }
 

@@ -24,7 +24,8 @@ pub struct Field {
     pub capture: usize,
     /// Whether a group of the field lies under a repeat of more than one round.
     pub repeated: bool,
-    pub conversion: Option<Conversion>,
+    /// What each of `groups` asks for.
+    pub conversions: Vec<Option<Conversion>>,
 }
 
 /// The last part of `%{NAME:field:int}`.

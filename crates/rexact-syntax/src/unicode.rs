@@ -1,5 +1,7 @@
 //! Named classes and case folding, from the tables of `regex-syntax`.
 
+use std::sync::LazyLock;
+
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind};
 use rexact_charset::CharSet;
 
@@ -37,7 +39,55 @@ pub fn property(name: &str, ignore_case: bool) -> Option<CharSet> {
     }
 }
 
-/// The class of `[:name:]`, which is always ASCII.
+/// The class of `[:name:]` in Ruby, where it covers all of Unicode.
+pub fn ruby_posix(name: &str) -> Option<CharSet> {
+    look_up(match name {
+        "alnum" => r"[\p{Alphabetic}\p{Nd}]",
+        "alpha" => r"\p{Alphabetic}",
+        "blank" => r"[\t\p{Zs}]",
+        "cntrl" => r"\p{Cc}",
+        "digit" => r"\p{Nd}",
+        "graph" => r"[^\p{White_Space}\p{Cc}\p{Cn}]",
+        "lower" => r"\p{Lowercase}",
+        "print" => r"[^\p{Zl}\p{Zp}\p{Cc}\p{Cn}]",
+        "punct" => r"[\p{P}[:punct:]]",
+        "space" => r"\p{White_Space}",
+        "upper" => r"\p{Uppercase}",
+        "word" => r"[\p{Alphabetic}\p{M}\p{Nd}\p{Pc}]",
+        _ => return posix(name),
+    })
+}
+
+/// The characters that Ruby's `\b` takes for part of a word. Its table for Latin-1 adds six numerals.
+pub fn ruby_boundary() -> CharSet {
+    static WORD: LazyLock<CharSet> =
+        LazyLock::new(|| ruby_posix("word").unwrap_or_default().union(&CharSet::of("²³¹¼½¾")));
+    WORD.clone()
+}
+
+/// The class of `[:name:]` under PCRE2's option UCP, where ignoring case leaves it as it is.
+pub fn unicode_posix(name: &str) -> Option<CharSet> {
+    const VISIBLE: &str = r"[\p{L}\p{M}\p{N}\p{P}\p{S}\p{Cf}--[\x{61C}\x{2066}-\x{2069}]]";
+    let by_property = |name| property(name, false);
+    match name {
+        "alnum" => by_property("Xan"),
+        "alpha" => by_property("L"),
+        "blank" => shorthand('h', false),
+        "cntrl" => by_property("Cc"),
+        "digit" => by_property("Nd"),
+        "graph" => look_up(&format!(r"[{VISIBLE}--\x{{180E}}]")),
+        "lower" => by_property("Ll"),
+        "print" => look_up(&format!(r"[{VISIBLE}\p{{Zs}}]")),
+        "punct" => look_up(r"[\p{P}[:punct:]]"),
+        "space" => by_property("Xps"),
+        "upper" => by_property("Lu"),
+        "word" => by_property("Xwd"),
+        "xdigit" => look_up(r"\p{Hex_Digit}"),
+        _ => posix(name),
+    }
+}
+
+/// The class of `[:name:]` in ASCII.
 pub fn posix(name: &str) -> Option<CharSet> {
     let bounds = match name {
         "alnum" => "09AZaz",

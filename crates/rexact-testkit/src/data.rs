@@ -7,14 +7,23 @@ pub fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
 }
 
+/// Writes a line past the test harness, which would hide it.
+pub fn announce(line: &str) {
+    std::io::Write::write_all(&mut std::io::stderr(), format!("{line}\n").as_bytes()).ok();
+}
+
 /// A path under `REXACT_DATA`. If it is missing, says so on the terminal.
 pub fn path(name: &str) -> Option<PathBuf> {
     let folder = std::env::var_os("REXACT_DATA").unwrap_or_else(|| "../shared/data".into());
-    let path = root().join(folder).join(name);
+    path_in(&root().join(folder), name, std::env::var("CI").is_ok_and(|value| value == "true"))
+}
+
+/// Where the data is there at all, a strict run must not pass by leaving some of it out.
+fn path_in(folder: &Path, name: &str, is_strict: bool) -> Option<PathBuf> {
+    let path = folder.join(name);
     if !path.exists() {
-        // Written past the test harness, which would hide it.
-        let note = format!("left out: what needs {name}, which is not under REXACT_DATA\n");
-        std::io::Write::write_all(&mut std::io::stderr(), note.as_bytes()).ok();
+        assert!(!(is_strict && folder.exists()), "{name} is missing from {}", folder.display());
+        announce(&format!("left out: what needs {name}, which is not under REXACT_DATA"));
     }
     path.exists().then_some(path)
 }
@@ -40,7 +49,7 @@ pub fn workloads() -> Option<Vec<Workload>> {
         let mut columns = line.splitn(3, '\t').map(str::to_owned);
         Some(Workload { name: columns.next()?, file: columns.next()?, pattern: columns.next()? })
     };
-    lines("workloads.tsv")?.iter().map(workload).collect()
+    Some(lines("workloads.tsv")?.iter().map(|line| workload(line).expect("three columns")).collect())
 }
 
 /// The patterns and the sample lines of each of lnav's formats.
@@ -50,5 +59,16 @@ pub fn lnav() -> Option<Vec<(Vec<String>, Vec<String>)>> {
         let list = |key: &str| serde_json::from_value(format[key].clone()).ok();
         Some((list("patterns")?, list("samples")?))
     };
-    lines("lnav/formats.jsonl")?.iter().map(format).collect()
+    Some(
+        lines("lnav/formats.jsonl")?.iter().map(|line| format(line).expect("patterns and samples")).collect(),
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    #[should_panic(expected = "no-such-file is missing")]
+    fn a_strict_run_fails_on_a_missing_file() {
+        super::path_in(&super::root(), "no-such-file", true);
+    }
 }

@@ -42,10 +42,33 @@ impl Library {
     }
 }
 
+/// In Oniguruma `\w`, `\d` and `\s` are Unicode. In Ruby's fork of it, whose port Logstash runs, they are ASCII.
+fn with_ascii_shorthands(pattern: &str) -> String {
+    let (mut out, mut chars) = (String::new(), pattern.chars());
+    while let Some(c) = chars.next() {
+        let escaped = if c == '\\' { chars.next() } else { None };
+        let members = match escaped.map(|letter| letter.to_ascii_lowercase()) {
+            Some('w') => "a-zA-Z0-9_",
+            Some('d') => "0-9",
+            Some('s') => r"\t-\r\x20",
+            _ => {
+                out.extend([c].into_iter().chain(escaped));
+                continue;
+            }
+        };
+        out += &format!("[{}{members}]", if escaped.is_some_and(char::is_uppercase) { "^" } else { "" });
+    }
+    out
+}
+
 impl Expanded {
     pub fn oniguruma(&self) -> onig::Regex {
-        onig::Regex::with_options(&self.pattern, onig::RegexOptions::REGEX_OPTION_NONE, onig::Syntax::ruby())
-            .expect("Oniguruma reads the stock definitions")
+        onig::Regex::with_options(
+            &with_ascii_shorthands(&self.pattern),
+            onig::RegexOptions::REGEX_OPTION_NONE,
+            onig::Syntax::ruby(),
+        )
+        .expect("Oniguruma reads the stock definitions")
     }
 
     /// The value of each field that is set, by Oniguruma.

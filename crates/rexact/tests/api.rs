@@ -1,4 +1,4 @@
-use rexact::{ErrorKind, FastPath, Policy, Regex, RegexBuilder, RuleList, Verdict};
+use rexact::{Code, ErrorKind, FastPath, Policy, Regex, RegexBuilder, RuleList, Verdict};
 use rexact_testkit::generate::{Grammar, long_text, rounds};
 
 #[test]
@@ -63,7 +63,8 @@ fn the_deepest_pattern_fits_a_small_stack() {
         assert_eq!(fast.find("abbbc"), plain.find("abbbc"));
         let analysis = fast.analysis().budget(300_000);
         assert_eq!(analysis.types().len(), fast.captures_len() - 1);
-        assert!(analysis.lint().findings.iter().all(|finding| finding.rule == 0));
+        let length = nested(deepest).len();
+        assert!(analysis.lint().findings.iter().all(|finding| finding.span.end <= length));
     }
 }
 
@@ -100,6 +101,28 @@ fn the_analyses_of_a_list() {
     let empty = RuleList::new([]).analysis();
     assert_eq!((empty.types().len(), empty.lint().findings.len(), empty.automaton()), (0, 0, None));
     assert!(matches!(empty.check_total(), Verdict::Refuted(_)));
+}
+
+#[test]
+fn a_finding_names_its_rule() {
+    let list = RuleList::new(["a", "b", "ab", "c|c"].map(|pattern| Regex::new(pattern).unwrap()));
+    let lints = list.analysis().lint();
+    let found: Vec<_> = lints.findings.iter().map(|finding| (finding.rule, finding.code)).collect();
+    assert_eq!(found, [(2, Code::DeadRule), (3, Code::DeadBranch)]);
+}
+
+#[test]
+fn the_largest_budget_and_cache_overflow_nothing() {
+    let rule = |pattern| RegexBuilder::new(pattern).dfa_size_limit(usize::MAX).build().unwrap();
+    let rules = [r"(?<n>a|ab)*(b|)", r"(?<n>\d+).*(\d+)", "(?<n>x|x)"].map(rule);
+    assert!(rules[0].is_match("abab"));
+    for analysis in [rules[1].analysis(), RuleList::new(rules).analysis()] {
+        let (usual, largest) = (analysis.clone(), analysis.budget(u64::MAX));
+        assert_eq!(largest.lint().findings.len(), usual.lint().findings.len());
+        assert!(largest.types().iter().all(|field| field.exact));
+        assert_eq!(largest.check_total(), usual.check_total());
+        assert_eq!(largest.check_field("n", ".*").unwrap(), Verdict::Proved);
+    }
 }
 
 #[test]

@@ -9,13 +9,29 @@ use rexact_engine::{Config, Matcher};
 use rexact_testkit::logstash::Library;
 use rexact_testkit::{data, logs};
 
+/// Letters of both cases and of none, a digit, a mark, a space, punctuation and a symbol.
+const FOREIGN: &str = "üČж日٣\u{301}\u{A0}—🦀";
+
+fn with_foreign_character(mut line: String, rng: &mut Rng) -> String {
+    let at = [0, line.len(), line.floor_char_boundary(rng.usize(0..=line.len()))][rng.usize(0..3)];
+    line.insert(at, rng.choice(FOREIGN.chars().collect::<Vec<_>>()).unwrap());
+    line
+}
+
 /// Appends a text that `hir` is likely to match.
 fn sample(hir: &Hir, rng: &mut Rng, out: &mut String) {
     match hir {
         Hir::Class(set, _) => {
             let printable: Vec<char> = (' '..='~').filter(|&c| set.contains(c)).collect();
             let plain: Vec<char> = printable.iter().copied().filter(char::is_ascii_alphanumeric).collect();
-            let pool = if plain.is_empty() || rng.u8(0..6) == 0 { printable } else { plain };
+            let foreign: Vec<char> = FOREIGN.chars().filter(|&c| set.contains(c)).collect();
+            let pool = if !foreign.is_empty() && rng.u8(0..8) == 0 {
+                foreign
+            } else if plain.is_empty() || rng.u8(0..6) == 0 {
+                printable
+            } else {
+                plain
+            };
             out.extend(rng.choice(pool).or(set.most_readable()));
         }
         Hir::Alternation(branches) => sample(&branches[rng.usize(0..branches.len())], rng, out),
@@ -59,8 +75,7 @@ fn compare(library: &Library, definitions: &Definitions) -> (Vec<String>, usize)
         let (matcher, expanded) = (Matcher::new(&pattern, &config).unwrap(), library.expand(&pattern));
         let mut lines = vec![String::new(); 30];
         lines.iter_mut().for_each(|line| sample(&matcher.lowered().hir, &mut rng, line));
-        // Oniguruma's `\w` and `\b` are Unicode.
-        lines.retain(|line| line.is_ascii());
+        lines.extend(lines.clone().into_iter().map(|line| with_foreign_character(line, &mut rng)));
         let oniguruma = expanded.oniguruma();
         for line in lines.iter().chain(&real) {
             assert_eq!(fields(&regex, line), expanded.fields_by(&oniguruma, line), "{name} on {line:?}");
@@ -91,4 +106,32 @@ fn the_stock_definitions_give_the_fields_of_oniguruma() {
     // It captures inside a look-ahead.
     assert_eq!(refused, ["SYSLOGPAMSESSION"]);
     assert!(matched > 280, "{matched}");
+}
+
+/// The expected values are those of Ruby 3.1.
+#[test]
+fn definitions_read_text_beyond_ascii_as_ruby_does() {
+    for (definition, text, expected) in [
+        (r"\b\w+\b", "Müller ok", "ok"),
+        (r"\b\w+\b", "m² ok", "ok"),
+        (r"\w+", "Müller", "M"),
+        (r"\d+", "٣4", "4"),
+        (r"\S+", "a\u{A0}b c", "a\u{A0}b"),
+        (r".\B.", "a ü1", "ü1"),
+        ("(/[[[:alnum:]]_]*)+", "/opt/Čaj/x", "/opt/Čaj/x"),
+        ("[[:alpha:]]+", "Müller1", "Müller"),
+        ("[[:upper:]][[:lower:]]", "aЖж", "Жж"),
+        ("(?i)[[:upper:]]+", "日жЖ", "жЖ"),
+        ("[[:digit:]]+", "٣4", "٣4"),
+        ("[[:^space:]]+", "a\u{A0}b", "a"),
+        ("[[:punct:]]+", "€—$", "—$"),
+        ("[[:xdigit:]]+", "Ａa", "a"),
+    ] {
+        let mut definitions = Definitions::new();
+        let regex = RegexBuilder::new("%{X}")
+            .definitions(definitions.define("X", definition).unwrap())
+            .build()
+            .unwrap();
+        assert_eq!(regex.find(text).unwrap().as_str(), expected, "{definition} on {text}");
+    }
 }

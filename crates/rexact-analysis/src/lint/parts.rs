@@ -200,7 +200,7 @@ impl Linter<'_> {
             return;
         }
         let lowered = lower(pattern, matcher.config().policy, matcher.config().whole, &probes);
-        let found = self.budget.within(self.budget.left() * 2 / 3, |budget| {
+        let found = self.budget.within(self.budget.left() / 3 * 2, |budget| {
             self.earlier.ask(
                 &[&lowered],
                 &[],

@@ -77,12 +77,7 @@ impl Inferred {
 
     /// Whether every value that is not empty converts to `kind`.
     pub fn fit(&self, kind: Kind) -> Fit {
-        // The first whole number that an `f64` would round.
-        const ROUNDED: &str = "9007199254740993";
-        match kind == Kind::F64 && self.values.contains(ROUNDED) {
-            true => Fit::Misfit(ROUNDED.into()),
-            false => Fit::of_kind(&self.non_empty_values(), kind),
-        }
+        Fit::of_kind(&self.non_empty_values(), kind)
     }
 
     /// Why a field that looks like a number is not one unasked.
@@ -94,7 +89,7 @@ impl Inferred {
             }
             _ if self.values.contains("") => "it can be empty".to_owned(),
             _ => {
-                let value = kind.changed_value(&self.values)?;
+                let Fit::Misfit(value) = Fit::printed_back(&self.values, kind) else { return None };
                 let printed = if kind == Kind::F64 {
                     format!("{:?}", value.parse::<f64>().ok()?)
                 } else {

@@ -1,7 +1,7 @@
 use clap::ArgMatches;
 use rexact_analysis::{FieldType, Inferred, Kind};
 use rexact_language::quote;
-use rexact_records::{Column, Layout, arrow_schema_text, json_schema, sql_schema};
+use rexact_records::{Column, Layout, SqlLists, arrow_schema_text, json_schema, sql_schema};
 use serde_json::{Map, json};
 
 use super::print_json;
@@ -24,7 +24,8 @@ pub fn run(args: Infer, matches: &ArgMatches) -> Result<Status, Failure> {
             SchemaLanguage::JsonSchema if args.report.json => print_json(&json_schema(&layout)),
             SchemaLanguage::JsonSchema => print(&format!("{:#}\n", json_schema(&layout))),
             SchemaLanguage::Arrow => print(&arrow_schema_text(&layout)),
-            SchemaLanguage::Sql => print(&sql_schema(&layout)),
+            SchemaLanguage::Sql => print(&sql_schema(&layout, SqlLists::Json)),
+            SchemaLanguage::SqlArrays => print(&sql_schema(&layout, SqlLists::Arrays)),
         }?;
         return Ok(Status::Yes);
     }
@@ -89,10 +90,9 @@ fn shortened(pattern: &str) -> String {
 
 /// What `extract` makes of the field, if that is anything but an obvious string.
 fn written_as(layout: &Layout, inferred: &Inferred, field: &FieldType) -> Option<String> {
-    let Column { kind, checked, name, .. } =
-        layout.columns.iter().find(|column| column.name == field.name)?;
+    let Column { typing, name, .. } = layout.columns.iter().find(|column| column.name == field.name)?;
     let ask = || Some(format!("--type {name}={} or --numbers asks for a number", inferred.number_kind()?));
-    Some(match (kind, field.scalar.filter(|_| field.lossless)) {
+    Some(match (typing.kind(), field.scalar.filter(|_| field.lossless)) {
         (Kind::String, Some(_)) if layout.columns_of_rule.len() > 1 => {
             format!("string, as other rules share the field; {}", ask()?)
         }
@@ -100,7 +100,7 @@ fn written_as(layout: &Layout, inferred: &Inferred, field: &FieldType) -> Option
             format!("string, as its small budget does not prove {kind}; --budget 50M does")
         }
         (Kind::String, None) => format!("string, as {}; {}", inferred.why_not_a_number()?, ask()?),
-        (kind, _) if *checked => format!("{kind}, checked on each value"),
+        (kind, _) if typing.is_checked() => format!("{kind}, checked on each value"),
         (kind, _) => kind.to_string(),
     })
 }

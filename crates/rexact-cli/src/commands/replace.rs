@@ -2,7 +2,7 @@ use clap::ArgMatches;
 use rexact_analysis::{Subject, Verdict};
 use rexact_engine::{RuleScratch, Scratch};
 use rexact_records::Rejection;
-use rexact_syntax::Template;
+use rexact_syntax::{Piece, Template};
 
 use super::proofs::check_report;
 use crate::args::Replace;
@@ -26,8 +26,41 @@ struct Rewriter<'a> {
     rules: RuleScratch,
     context: Vec<Scratch>,
     out: String,
+    line_ends: LineEnds,
     /// The last record had no newline, so one must come before any that follows from the next file.
     is_unended: bool,
+}
+
+/// Gives the lines of a record their own endings back. In its text they all end in LF.
+#[derive(Default)]
+struct LineEnds {
+    /// Where each LF of the text stands that was something else, and what it was.
+    others: Vec<(usize, &'static str)>,
+    /// For a newline that the template adds.
+    usual: &'static str,
+}
+
+impl LineEnds {
+    fn read(&mut self, record: &Record<'_>) {
+        self.others.clear();
+        if record.lines > 1 {
+            let places = memchr::memchr_iter(b'\n', record.text.as_bytes());
+            self.others.extend(places.zip(record.endings()).filter(|&(_, ending)| ending != "\n"));
+        }
+        self.usual = match record.ending() {
+            "" => self.others.first().map_or("\n", |other| other.1),
+            ending => ending,
+        };
+    }
+
+    fn copy(&self, text: &str, (mut start, end): (usize, usize), out: &mut String) {
+        let inside = &self.others[self.others.partition_point(|other| other.0 < start)..];
+        for &(at, ending) in inside.iter().take_while(|other| other.0 < end) {
+            out.extend([&text[start..at], ending]);
+            start = at + 1;
+        }
+        out.push_str(&text[start..end]);
+    }
 }
 
 pub fn run(args: Replace, matches: &ArgMatches) -> Result<Status, Failure> {
@@ -59,7 +92,14 @@ impl Job for Rewrite {
 
     fn worker(&self) -> impl Worker<Writer> {
         let (rules, context) = (self.subject.list.scratch(), self.subject.context.scratch());
-        Rewriter { job: self, rules, context, out: String::new(), is_unended: false }
+        Rewriter {
+            job: self,
+            rules,
+            context,
+            out: String::new(),
+            line_ends: LineEnds::default(),
+            is_unended: false,
+        }
     }
 
     fn leaves_out(&self) -> bool {
@@ -75,15 +115,24 @@ impl Rewriter<'_> {
         }
         let (rule, mut walk) = subject.list.find_all(&mut self.rules, text).ok_or(Rejection::NoMatch)?;
         let (found, mut copied) = (self.rules.of_mut(rule), 0);
+        let (ends, out) = (&self.line_ends, &mut self.out);
         while let Some((start, end)) = found.span(0) {
-            self.out.push_str(&text[copied..start]);
-            templates[rule].expand(|capture| found.value(capture, text), &mut self.out);
+            ends.copy(text, (copied, start), out);
+            for piece in &templates[rule].pieces {
+                match piece {
+                    Piece::Text(own) if ends.usual == "\n" => out.push_str(own),
+                    Piece::Text(own) => out.extend(own.split_inclusive('\n').flat_map(|line| {
+                        line.strip_suffix('\n').map_or([line, ""], |line| [line, ends.usual])
+                    })),
+                    Piece::Capture(capture) => ends.copy(text, found.span(*capture).unwrap_or_default(), out),
+                }
+            }
             copied = end;
             if !global || !subject.rules()[rule].find_next(found, text, &mut walk) {
                 break;
             }
         }
-        self.out.push_str(&text[copied..]);
+        ends.copy(text, (copied, text.len()), out);
         Ok(())
     }
 }
@@ -94,18 +143,14 @@ impl Worker<Writer> for Rewriter<'_> {
         record: &Record<'_>,
         turn: &Turn<'_, Writer>,
     ) -> Result<Result<(), Rejection>, Failure> {
-        let (start, fate) = (self.out.len(), self.rewrite(record.text));
+        self.line_ends.read(record);
+        let fate = self.rewrite(record.text);
         match fate {
             Err(_) if self.job.is_proved => return Ok(fate),
-            Err(_) => self.out.push_str(record.text),
+            Err(_) => self.line_ends.copy(record.text, (0, record.text.len()), &mut self.out),
             Ok(()) => {}
         }
-        // The inner lines of a record get their CR back.
-        if record.ending() == b"\r\n" && self.out[start..].contains('\n') {
-            let lines = self.out.split_off(start);
-            self.out.push_str(&lines.replace('\n', "\r\n"));
-        }
-        self.out.extend(record.ending().iter().map(|&byte| char::from(byte)));
+        self.out.push_str(record.ending());
         self.is_unended = !record.raw.ends_with(b"\n");
         if self.out.len() >= MOST_BYTES {
             self.flush(turn)?;

@@ -11,8 +11,7 @@ use parquet::basic::Compression;
 use parquet::errors::ParquetError;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
 use parquet::file::writer::SerializedFileWriter;
-use rexact_analysis::Kind;
-use rexact_records::{BatchBuilder, Layout, Row, Source, arrow_schema};
+use rexact_records::{BatchBuilder, Layout, Row, Source, Typing, arrow_schema};
 
 use super::{Sink, rows};
 use crate::failure::Failure;
@@ -57,10 +56,8 @@ impl Parquet {
         properties =
             properties.set_statistics_enabled(EnabledStatistics::Chunk).set_data_page_size_limit(PAGE_BYTES);
         // For free text, a dictionary and the least and greatest value cost more than all the matching.
-        for column in layout
-            .columns
-            .iter()
-            .filter(|c| c.source == Source::Value && c.kind == Kind::String && c.dictionary.is_none())
+        for column in
+            layout.columns.iter().filter(|c| c.source == Source::Value && matches!(c.typing, Typing::Text))
         {
             properties = properties.set_column_dictionary_enabled(column.name.clone().into(), false);
             properties =

@@ -35,8 +35,12 @@ struct Lines<'l> {
 impl Table {
     pub fn start(self, destination: Destination) -> Result<(Table, TableWriter), Failure> {
         let header: Vec<String> = self.0.columns.iter().map(|column| column.name.clone()).collect();
-        let is_number =
-            self.0.columns.iter().map(|c| !c.list && !matches!(c.kind, Kind::String | Kind::Bool)).collect();
+        let is_number = self
+            .0
+            .columns
+            .iter()
+            .map(|c| !c.list && !matches!(c.kind(), Kind::String | Kind::Bool))
+            .collect();
         let widths = header.iter().map(|name| name.width()).collect();
         Ok((self, TableWriter { destination, header: Some(header), widths, is_number }))
     }

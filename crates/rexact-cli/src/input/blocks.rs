@@ -1,18 +1,19 @@
 //! Reads the inputs in turn, in blocks of whole records.
 
 use std::collections::VecDeque;
-use std::fs::File;
-use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::io;
+use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use encoding_rs::Encoding;
-use indicatif::ProgressBar;
+use rexact_engine::FastPath;
 
+use super::RecordStart;
 use super::decode::{Decoded, decoded};
-use super::unpack::unpacked;
-use super::{Reader, RecordStart};
+use super::line_ends::with_line_feeds;
+use super::repair::{Expected, Repairer};
+use super::sources::{Source, Sources};
 use crate::failure::cause;
 
 const SMALLEST_READ: usize = 64 << 10;
@@ -37,6 +38,8 @@ pub struct Block {
     length: usize,
     pub file: Arc<str>,
     pub first_line: u64,
+    /// Each LF stands for a CR of the file.
+    pub ended_in_cr: bool,
     /// To be shown after the block's records.
     pub messages: Vec<Message>,
 }
@@ -54,7 +57,11 @@ impl Block {
 
 struct Open {
     name: Arc<str>,
-    decoded: Decoded,
+    text: Repairer,
+    /// For a file that is converted: its encoding, and whether any bytes were not valid in it.
+    converted: Option<(&'static Encoding, Arc<AtomicBool>)>,
+    /// For a file whose lines end in CR: whether some end in LF after all.
+    mixes_line_ends: Option<Arc<AtomicBool>>,
     /// More may be long in coming, as from `tail -f`.
     is_live: bool,
     next_line: u64,
@@ -63,15 +70,15 @@ struct Open {
 }
 
 pub struct Input {
-    /// `-` is standard input.
-    pub paths: VecDeque<PathBuf>,
+    pub sources: Sources,
+    pub expected: Expected,
+    pub fast_path: FastPath,
     pub encoding: Option<&'static Encoding>,
     pub record_start: Option<RecordStart>,
     pub record_limit: usize,
     pub block_bytes: usize,
     /// Hand over what a pipe has brought, without waiting for a full block.
     pub prompt: bool,
-    pub progress: ProgressBar,
     open: Option<Open>,
 }
 
@@ -85,15 +92,15 @@ fn end_of_last_line(bytes: &[u8]) -> usize {
 
 impl Input {
     pub fn new(paths: VecDeque<PathBuf>, record_limit: usize, block_bytes: usize) -> Input {
-        let progress = ProgressBar::hidden();
         Input {
-            paths,
+            sources: Sources::new(paths),
+            expected: Expected::default(),
+            fast_path: FastPath::Auto,
             encoding: None,
             record_start: None,
             record_limit,
             block_bytes,
             prompt: true,
-            progress,
             open: None,
         }
     }
@@ -106,13 +113,9 @@ impl Input {
         let mut open = match self.open.take() {
             Some(open) => open,
             None => {
-                let Some(path) = self.paths.pop_front() else { return false };
-                let name: Arc<str> = if path == Path::new("-") {
-                    "(standard input)".into()
-                } else {
-                    path.display().to_string().into()
-                };
-                match self.start(&path, &name) {
+                let Some(source) = self.sources.next() else { return false };
+                let name = source.name.clone();
+                match self.start(source, block) {
                     Ok(open) => open,
                     Err(error) => {
                         block.messages.push(Message::Error(format!("cannot read {name}: {}", cause(&error))));
@@ -121,18 +124,19 @@ impl Input {
                 }
             }
         };
-        block.messages.extend(
-            open.decoded.remark.take().map(|remark| Message::Warning(format!("{}: {remark}", open.name))),
-        );
         let filled = self.fill(&mut open, block);
         if filled.is_err() {
             block.length = end_of_last_line(block.bytes());
         }
         (block.file, block.first_line) = (open.name.clone(), open.next_line);
-        open.next_line += count_lines(block.bytes());
+        block.ended_in_cr = open.mixes_line_ends.is_some();
+        open.next_line = 1 + open.text.line_feeds - count_lines(&open.carried);
+        // One warning of colour codes is enough for a run.
+        self.expected.escape = open.text.known.escape;
+        block.messages.extend(open.remarks(!matches!(filled, Ok(true))));
         match filled {
             Ok(true) => self.open = Some(open),
-            Ok(false) => block.messages.extend(closing_remarks(&open, block)),
+            Ok(false) => {}
             Err(error) => {
                 let (name, lines) = (&open.name, open.next_line - 1);
                 block.messages.push(Message::Error(format!(
@@ -144,18 +148,13 @@ impl Input {
         true
     }
 
-    fn start(&self, path: &Path, name: &Arc<str>) -> io::Result<Open> {
-        let (reader, is_live): (Reader, bool) = if path == Path::new("-") {
-            (Box::new(io::stdin()), true)
-        } else if path.is_dir() {
-            return Err(io::Error::other("it is a folder: name the files in it"));
-        } else {
-            let file = File::open(path)?;
-            let is_live = !file.metadata()?.is_file();
-            (Box::new(self.progress.wrap_read(file)), is_live)
-        };
-        let decoded = decoded(unpacked(reader)?, self.encoding)?;
-        Ok(Open { name: name.clone(), decoded, is_live, next_line: 1, carried: Vec::new() })
+    fn start(&self, Source { name, reader, is_live }: Source, block: &mut Block) -> io::Result<Open> {
+        let Decoded { reader, remark, skipped, converted } = decoded(reader?, self.encoding)?;
+        block.messages.extend(remark.map(|remark| Message::Warning(format!("{name}: {remark}"))));
+        let (reader, mixes_line_ends) =
+            if self.expected.cr { (reader, None) } else { with_line_feeds(reader)? };
+        let text = Repairer::new(reader, skipped, self.expected, self.fast_path);
+        Ok(Open { name, text, converted, mixes_line_ends, is_live, next_line: 1, carried: Vec::new() })
     }
 
     /// Appends one read to the block. Returns false at the end of the file.
@@ -164,12 +163,9 @@ impl Input {
         if block.buffer.len() < end {
             block.buffer.resize(end, 0);
         }
-        loop {
-            match open.decoded.reader.read(&mut block.buffer[block.length..end]) {
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                count => return count.inspect(|count| block.length += count).map(|count| count > 0),
-            }
-        }
+        let count = open.text.read(&mut block.buffer[block.length..end])?;
+        block.length += count;
+        Ok(count > 0)
     }
 
     /// Reads until the block ends with a whole record. Returns false at the end of the file.
@@ -177,6 +173,7 @@ impl Input {
         block.length = open.carried.len();
         block.buffer.resize(block.buffer.len().max(block.length), 0);
         block.buffer[..block.length].copy_from_slice(&open.carried);
+        open.carried.clear();
         // A record is known to have ended only once the next one's first line is there.
         let longest_wait = (2 * self.record_limit).min(self.record_limit + (64 << 20)) + SMALLEST_READ;
         let mut searched = 0;
@@ -186,7 +183,6 @@ impl Input {
             }
             let is_overdue = block.length > longest_wait;
             if let Some(cut) = self.last_boundary(block.bytes(), searched, is_overdue) {
-                open.carried.clear();
                 open.carried.extend_from_slice(&block.bytes()[cut..]);
                 block.length = cut;
                 return Ok(true);
@@ -248,21 +244,25 @@ impl Input {
     }
 }
 
-fn closing_remarks(open: &Open, last: &Block) -> Vec<Message> {
-    let mut remarks = Vec::new();
-    if let Some((encoding, _)) =
-        open.decoded.converted.as_ref().filter(|(_, invalid)| invalid.load(Ordering::Relaxed))
-    {
-        remarks.push(format!(
-            "some bytes are not valid {} and were read as U+FFFD; --encoding names another",
-            encoding.name()
-        ));
+impl Open {
+    /// The warnings that have come up since the last call.
+    fn remarks(&mut self, has_ended: bool) -> Vec<Message> {
+        let (name, mut remarks) = (&self.name, Vec::new());
+        if has_ended {
+            self.text.close();
+            if let Some((encoding, _)) =
+                self.converted.as_ref().filter(|(_, invalid)| invalid.load(Ordering::Relaxed))
+            {
+                remarks.push(format!(
+                    "{name}: some bytes are not valid {} and were read as U+FFFD; --encoding names another",
+                    encoding.name()
+                ));
+            }
+            if self.mixes_line_ends.as_ref().is_some_and(|mixes| mixes.load(Ordering::Relaxed)) {
+                remarks.push(format!("{name}: its first lines end in CR alone and later ones in LF; both were read as line ends"));
+            }
+        }
+        let placed = self.text.remarks.drain(..).map(|(line, remark)| format!("{name}:{line}: {remark}"));
+        placed.chain(remarks).map(Message::Warning).collect()
     }
-    if open.next_line <= 2 && last.bytes().trim_ascii_end().contains(&b'\r') {
-        remarks.push(
-            "its lines seem to end in CR alone, so it was read as one line; `tr '\\r' '\\n'` converts it"
-                .into(),
-        );
-    }
-    remarks.into_iter().map(|remark| Message::Warning(format!("{}: {remark}", open.name))).collect()
 }

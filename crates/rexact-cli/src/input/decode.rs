@@ -7,7 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use encoding_rs::{Decoder, Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::{Reader, peek};
+use super::repair::{SHORTEST_INNER_HOLE, leading_nuls};
+use super::{Head, Reader, may_become};
 
 const CHUNK: usize = 32 << 10;
 
@@ -15,14 +16,38 @@ pub struct Decoded {
     pub reader: Reader,
     /// Something that the user should know of how the input is read.
     pub remark: Option<String>,
+    /// The NULs that were dropped from the start, to get at the text and see its encoding.
+    pub skipped: u64,
     /// For an input that is converted: its encoding, and whether any bytes were not valid in it.
     pub converted: Option<(&'static Encoding, Arc<AtomicBool>)>,
 }
 
-/// A line as UTF-8 or, if it is not that, as Windows-1252, in which all bytes are valid.
+/// A line as UTF-8. Whatever in it is not that is read as Windows-1252, in which all bytes are valid.
 pub fn line(bytes: &[u8]) -> Cow<'_, str> {
-    simdutf8::basic::from_utf8(bytes)
-        .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
+    if let Ok(text) = simdutf8::basic::from_utf8(bytes) {
+        return Cow::Borrowed(text);
+    }
+    let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    if bytes.utf8_chunks().all(|chunk| is_ascii_but_for_accidents(chunk.valid())) {
+        return legacy(bytes);
+    }
+    Cow::Owned(
+        bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect(),
+    )
+}
+
+/// In Windows-1252, a word's last letter and the mark after it can happen to be valid UTF-8: the end of `„Gruß“`
+/// spells U+07D3. Real text has no such lone letter of another script at the end of a Latin word.
+fn is_ascii_but_for_accidents(text: &str) -> bool {
+    // A quote, a dash, an ellipsis or a no-break space.
+    const MARKS: &[u8] = b"\x85\x91\x92\x93\x94\x96\x97\xa0\xab\xbb";
+    let bytes = text.as_bytes();
+    text.char_indices().filter(|(_, c)| !c.is_ascii()).all(|(at, c)| {
+        ('\u{240}'..'\u{800}').contains(&c)
+            && MARKS.contains(&bytes[at + 1])
+            && bytes[..at].last().is_some_and(u8::is_ascii_alphabetic)
+            && bytes.get(at + 2).is_none_or(u8::is_ascii)
+    })
 }
 
 /// Mostly ASCII text in UTF-16 has a zero in every other byte.
@@ -39,19 +64,27 @@ fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
 /// A byte-order mark wins over `asked`.
 pub fn decoded(reader: Reader, asked: Option<&'static Encoding>) -> io::Result<Decoded> {
     let utf32: [&[u8]; 2] = [b"\xff\xfe\0\0", b"\0\0\xfe\xff"];
-    let (head, mut reader) = peek(reader, &[b"\xef\xbb\xbf", b"\xfe\xff", utf32[0], utf32[1]])?;
-    if utf32.iter().any(|mark| head.starts_with(mark)) {
+    let (marks, mut skipped) = ([b"\xef\xbb\xbf", &b"\xfe\xff"[..], utf32[0], utf32[1]], 0);
+    let mut head = Head::read(reader, |head| {
+        let nuls = leading_nuls(head);
+        // Whole sectors go, so that the bytes of a character stay in step.
+        skipped += head.drain(..nuls - nuls % SHORTEST_INNER_HOLE).len() as u64;
+        leading_nuls(head) == head.len() || marks.iter().any(|mark| may_become(head, mark))
+    })?;
+    if utf32.iter().any(|mark| head.bytes.starts_with(mark)) {
         return Err(io::Error::other(
             "it is in UTF-32: convert it first, as with `iconv -f utf-32 -t utf-8`",
         ));
     }
-    let marked = Encoding::for_bom(&head);
-    reader.read_exact(&mut [0; 3][..marked.map_or(0, |(_, length)| length)])?;
-    let guessed = unmarked_utf16(&head).filter(|_| marked.is_none() && asked.is_none());
-    let encoding = marked.map(|(encoding, _)| encoding).or(asked).or(guessed);
+    let marked = Encoding::for_bom(&head.bytes);
+    head.bytes.drain(..marked.map_or(0, |(_, length)| length));
+    let text = &head.bytes[leading_nuls(&head.bytes) / 2 * 2..];
+    let guessed =
+        unmarked_utf16(&text[..text.len().min(1024)]).filter(|_| marked.is_none() && asked.is_none());
+    let (encoding, reader) = (marked.map(|(encoding, _)| encoding).or(asked).or(guessed), head.into_reader());
     let Some(encoding) = encoding.filter(|&encoding| encoding != encoding_rs::UTF_8 || asked.is_some())
     else {
-        return Ok(Decoded { reader, remark: None, converted: None });
+        return Ok(Decoded { reader, remark: None, skipped, converted: None });
     };
     let was_invalid = Arc::new(AtomicBool::new(false));
     let converter = Converter {
@@ -63,7 +96,7 @@ pub fn decoded(reader: Reader, asked: Option<&'static Encoding>) -> io::Result<D
     let remark = guessed.map(|guess| {
         format!("read as {}, though it has no byte-order mark; --encoding says otherwise", guess.name())
     });
-    Ok(Decoded { reader: Box::new(converter), remark, converted: Some((encoding, was_invalid)) })
+    Ok(Decoded { reader: Box::new(converter), remark, skipped, converted: Some((encoding, was_invalid)) })
 }
 
 /// Unlike the usual adapter, this tells when it has had to replace something.

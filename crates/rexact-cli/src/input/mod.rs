@@ -1,15 +1,23 @@
-//! From files to records: [`unpack`], [`decode`], cut into [`blocks`], and split into [`records`].
+//! From files to records: [`unpack`], take an [`archive`] apart, [`decode`], [`repair`], cut into [`blocks`],
+//! and split into [`records`].
 
+mod ansi;
+mod archive;
 mod blocks;
 mod decode;
+mod line_ends;
 mod records;
+mod repair;
+mod sources;
 mod unpack;
 
 use std::io::{self, Read};
 use std::path::Path;
 
 pub use self::blocks::{Block, Input, Message};
+pub use self::decode::line as decode_line;
 pub use self::records::{Record, RecordStart, Splitter};
+pub use self::repair::Expected;
 
 type Reader = Box<dyn Read + Send>;
 
@@ -17,9 +25,8 @@ type Reader = Box<dyn Read + Send>;
 pub fn read_text(path: &Path) -> io::Result<String> {
     let mut bytes = Vec::new();
     let file = std::fs::File::open(path).map_err(without_code)?;
-    decode::decoded(unpack::unpacked(Box::new(file)).map_err(without_code)?, None)?
-        .reader
-        .read_to_end(&mut bytes)?;
+    let decoded = decode::decoded(unpack::unpacked(Box::new(file)).map_err(without_code)?, None)?;
+    line_ends::with_line_feeds(decoded.reader)?.0.read_to_end(&mut bytes)?;
     let mut text = String::new();
     bytes.split_inclusive(|&byte| byte == b'\n').for_each(|line| text.push_str(&decode::line(line)));
     Ok(text)
@@ -29,17 +36,54 @@ fn without_code(error: io::Error) -> io::Error {
     io::Error::new(error.kind(), crate::failure::cause(&error))
 }
 
-/// Reads the first bytes, and gives a reader that still starts with them. It waits for more only
-/// while they could be the beginning of one of `marks`, so a short line from a pipe is not held back.
-fn peek(mut reader: Reader, marks: &[&[u8]]) -> io::Result<(Vec<u8>, Reader)> {
-    let (mut head, mut buffer) = (Vec::new(), [0; 1024]);
-    while marks.iter().any(|mark| mark.len() > head.len() && mark.starts_with(&head)) {
-        match reader.read(&mut buffer) {
-            Ok(0) => return Ok((head.clone(), Box::new(io::Cursor::new(head)))),
-            Ok(count) => head.extend_from_slice(&buffer[..count]),
+/// One read, tried again if a signal interrupts it.
+fn read_some(reader: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {
+    loop {
+        match reader.read(buffer) {
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            Err(error) => return Err(error),
+            count => return count,
         }
     }
-    Ok((head.clone(), Box::new(io::Cursor::new(head).chain(reader))))
+}
+
+/// The first bytes of an input.
+struct Head {
+    bytes: Vec<u8>,
+    /// What follows them; `None` at the end, since a terminal would wait for more if it were asked again.
+    rest: Option<Reader>,
+}
+
+impl Head {
+    /// Reads while `wants_more` says so of the bytes so far, so a short line from a pipe need not be held back.
+    fn read(reader: Reader, mut wants_more: impl FnMut(&mut Vec<u8>) -> bool) -> io::Result<Head> {
+        let (mut head, mut buffer) = (Head { bytes: Vec::new(), rest: Some(reader) }, [0; 8 << 10]);
+        while let Some(reader) = head.rest.as_mut().filter(|_| wants_more(&mut head.bytes)) {
+            match read_some(reader, &mut buffer) {
+                Ok(0) => head.rest = None,
+                Ok(count) => head.bytes.extend_from_slice(&buffer[..count]),
+                Err(error) if head.bytes.is_empty() => return Err(error),
+                // What came before the damage is still to be read.
+                Err(error) => return Ok(Head { rest: Some(Box::new(Failing(Some(error)))), ..head }),
+            }
+        }
+        Ok(head)
+    }
+
+    /// A reader that still starts with these bytes.
+    fn into_reader(self) -> Reader {
+        Box::new(io::Cursor::new(self.bytes).chain(self.rest.unwrap_or_else(|| Box::new(io::empty()))))
+    }
+}
+
+struct Failing(Option<io::Error>);
+
+impl Read for Failing {
+    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+        self.0.take().map_or(Ok(0), Err)
+    }
+}
+
+/// Whether `head` is too short to tell if it starts with `mark`.
+fn may_become(head: &[u8], mark: &[u8]) -> bool {
+    head.len() < mark.len() && mark.starts_with(head)
 }

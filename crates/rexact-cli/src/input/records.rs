@@ -6,22 +6,23 @@ use std::sync::Arc;
 use rexact_engine::{Matcher, Scratch};
 use rexact_records::Provenance;
 
-use super::{Block, decode};
+use super::{Block, ansi, decode};
 
 /// Tells the lines that start a record.
 pub struct RecordStart {
     matcher: Arc<Matcher>,
     scratch: Scratch,
+    strips_ansi: bool,
 }
 
 impl RecordStart {
-    pub fn new(matcher: &Arc<Matcher>) -> RecordStart {
-        RecordStart { matcher: matcher.clone(), scratch: matcher.scratch() }
+    pub fn new(matcher: &Arc<Matcher>, strips_ansi: bool) -> RecordStart {
+        RecordStart { matcher: matcher.clone(), scratch: matcher.scratch(), strips_ansi }
     }
 
     pub fn matches(&mut self, line: &[u8]) -> bool {
-        self.matcher
-            .find(&mut self.scratch, decode::line(&line[..text_length(line)]).trim_start_matches('\u{FEFF}'))
+        let (text, _) = joined(line, self.strips_ansi);
+        self.matcher.find(&mut self.scratch, text.trim_start_matches('\u{FEFF}'))
     }
 }
 
@@ -38,19 +39,43 @@ pub struct Record<'a> {
     pub text: &'a str,
     /// As it was read, with its ending.
     pub raw: &'a [u8],
+    /// Each LF of `raw` stands for a CR of the file.
+    ended_in_cr: bool,
     pub provenance: Provenance<'a>,
+    pub lines: u64,
     /// How many of its lines were not UTF-8.
     pub legacy_lines: u64,
 }
 
 impl Record<'_> {
-    pub fn ending(&self) -> &[u8] {
-        &self.raw[text_length(self.raw)..]
+    /// The bytes of the record without its ending.
+    pub fn length(&self) -> usize {
+        text_length(self.raw)
+    }
+
+    /// How each of its lines ended in the file. The last may have had no ending.
+    pub fn endings(&self) -> impl Iterator<Item = &'static str> {
+        self.raw.split_inclusive(|&byte| byte == b'\n').map(|line| self.ending_of(line))
+    }
+
+    pub fn ending(&self) -> &'static str {
+        self.ending_of(self.raw)
+    }
+
+    fn ending_of(&self, line: &[u8]) -> &'static str {
+        match line {
+            [.., b'\n'] if self.ended_in_cr => "\r",
+            [.., b'\r', b'\n'] => "\r\n",
+            [.., b'\n'] => "\n",
+            [.., b'\r'] => "\r",
+            _ => "",
+        }
     }
 }
 
 pub struct Splitter {
     pub record_start: Option<RecordStart>,
+    pub strips_ansi: bool,
 }
 
 impl Splitter {
@@ -61,7 +86,8 @@ impl Splitter {
         mut take: impl FnMut(&Record<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
         let bytes = block.bytes();
-        let valid = simdutf8::basic::from_utf8(bytes).ok();
+        let is_coloured = self.strips_ansi && memchr::memchr(ansi::ESCAPE, bytes).is_some();
+        let valid = simdutf8::basic::from_utf8(bytes).ok().filter(|_| !is_coloured);
         let unended = bytes.last().is_some_and(|&byte| byte != b'\n').then_some(bytes.len());
         let mut ends = memchr::memchr_iter(b'\n', bytes).map(|newline| newline + 1).chain(unended).peekable();
         let (mut start, mut line) = (0, block.first_line);
@@ -77,7 +103,7 @@ impl Splitter {
             let (text, legacy_lines) = match valid.filter(|_| lines == 1) {
                 Some(valid) => (&valid[start..start + text_length(raw)], 0),
                 None => {
-                    decoded = joined(raw);
+                    decoded = joined(raw, is_coloured);
                     (&*decoded.0, decoded.1)
                 }
             };
@@ -85,7 +111,9 @@ impl Splitter {
             take(&Record {
                 text: text.strip_prefix('\u{FEFF}').unwrap_or(text),
                 raw,
+                ended_in_cr: block.ended_in_cr,
                 provenance,
+                lines,
                 legacy_lines,
             })?;
             (start, line) = (end, line + lines);
@@ -95,11 +123,11 @@ impl Splitter {
 }
 
 /// The text of one or more lines, and how many of them were not UTF-8.
-fn joined(raw: &[u8]) -> (Cow<'_, str>, u64) {
+fn joined(raw: &[u8], strips_ansi: bool) -> (Cow<'_, str>, u64) {
     let mut legacy_lines = 0;
     let lines =
         raw.split_inclusive(|&byte| byte == b'\n').map(|line| decode::line(&line[..text_length(line)]));
     let lines = lines.inspect(|line| legacy_lines += u64::from(matches!(line, Cow::Owned(_))));
     let text = lines.reduce(|text, line| Cow::Owned(text.into_owned() + "\n" + &line)).unwrap_or_default();
-    (text, legacy_lines)
+    (if strips_ansi { ansi::stripped(text) } else { text }, legacy_lines)
 }

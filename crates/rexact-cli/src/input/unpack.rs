@@ -2,26 +2,65 @@
 
 use std::io::{self, BufRead, BufReader, Read};
 
+use bzip2::bufread::BzDecoder;
 use flate2::bufread::GzDecoder;
+use liblzma::bufread::XzDecoder;
 
-use super::{Reader, peek};
+use super::{Head, Reader, may_become};
 
-const GZIP: &[u8] = b"\x1f\x8b";
-const ZSTD: &[u8] = b"\x28\xb5\x2f\xfd";
-/// What pzstd writes first.
-const ZSTD_SKIPPABLE: &[u8] = b"\x50\x2a\x4d\x18";
-const UNREAD: [(&[u8], &str); 4] =
-    [(b"BZh91AY&SY", "bzip2"), (b"\xfd7zXZ\0", "xz"), (b"PK\x03\x04", "zip"), (b"\x04\x22\x4d\x18", "lz4")];
-
+/// A file that was compressed twice is no rarity, but one that unpacks to itself must end somewhere.
+const MOST_LAYERS: usize = 4;
 /// A decoder drops what it has made in the call that meets the damage, so each call makes little.
 const LARGEST_READ: usize = 8 << 10;
+/// The largest window that `zstd --long` writes.
+const ZSTD_WINDOW_LOG: u32 = if usize::BITS > 32 { 31 } else { 30 };
 
-struct Archive<R> {
+type Source = BufReader<Reader>;
+
+#[derive(Clone, Copy)]
+enum Format {
+    Gzip,
+    Zstd,
+    Bzip2,
+    Xz,
+    /// Its name, and a command that writes its contents to standard output.
+    Unread(&'static str, &'static str),
+}
+
+/// The bytes that each format can start with.
+fn marks() -> Vec<(Vec<u8>, Format)> {
+    let fixed: [(&[u8], Format); 10] = [
+        (b"\x1f\x8b", Format::Gzip),
+        (b"\x28\xb5\x2f\xfd", Format::Zstd),
+        (b"\xfd7zXZ\0", Format::Xz),
+        (b"PK\x03\x04", Format::Unread("zip", "unzip -p")),
+        (b"\x04\x22\x4d\x18", Format::Unread("lz4", "lz4 -dc")),
+        (b"\x1f\x9d", Format::Unread("compress", "gzip -dc")),
+        (b"LZIP\x01", Format::Unread("lzip", "lzip -dc")),
+        (b"\x5d\0\0\x80\0", Format::Unread("lzma", "xz -dc")),
+        (b"7z\xbc\xaf\x27\x1c", Format::Unread("7z", "7z x -so")),
+        (b"Rar!\x1a\x07", Format::Unread("rar", "unrar p -inul")),
+    ];
+    let skippable_frames = (0x50..=0x5F).map(|low| (vec![low, 0x2A, 0x4D, 0x18], Format::Zstd));
+    // After the level comes a block, or the end of an empty stream.
+    let bzip2 = (b'1'..=b'9').flat_map(|level| {
+        [b"1AY&SY", b"\x17rE8P\x90"].map(|next| ([&b"BZh"[..], &[level], next].concat(), Format::Bzip2))
+    });
+    fixed
+        .into_iter()
+        .map(|(mark, format)| (mark.to_vec(), format))
+        .chain(skippable_frames)
+        .chain(bzip2)
+        .collect()
+}
+
+/// Words a decoder's errors for people.
+struct Named<R> {
     decoder: R,
     format: &'static str,
 }
 
-impl<R: Read> Read for Archive<R> {
+impl<R: Read> Read for Named<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let room = buffer.len().min(LARGEST_READ);
         self.decoder.read(&mut buffer[..room]).map_err(|error| match error.kind() {
@@ -29,46 +68,71 @@ impl<R: Read> Read for Archive<R> {
             io::ErrorKind::UnexpectedEof => {
                 io::Error::other(format!("the {} archive is cut short", self.format))
             }
+            _ if error.to_string().contains("Dictionary mismatch") => io::Error::other(
+                "the zstd archive needs its dictionary: pipe it in through `zstd -dc -D DICTIONARY`",
+            ),
             _ => io::Error::other(format!("the {} archive is corrupt ({error})", self.format)),
         })
     }
 }
 
-/// The members of a gzip file. Like gzip itself, this allows the zeros that a tape or a block device adds.
-struct Members(Option<GzDecoder<BufReader<Reader>>>);
+/// Compressed streams one after another, as appending to a file leaves them. Like gzip itself, this allows
+/// the zeros that a tape or a block device adds.
+struct Streams<D> {
+    current: Option<D>,
+    start: fn(Source) -> D,
+    finish: fn(D) -> Source,
+}
 
-impl Read for Members {
+impl<D: Read> Read for Streams<D> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while let Some(member) = &mut self.0 {
-            let count = member.read(buffer)?;
+        while let Some(stream) = &mut self.current {
+            let count = stream.read(buffer)?;
             if count > 0 || buffer.is_empty() {
                 return Ok(count);
             }
-            while member.get_mut().fill_buf()?.first() == Some(&0) {
-                member.get_mut().consume(1);
+            let Some(mut source) = self.current.take().map(self.finish) else { break };
+            while source.fill_buf()?.first() == Some(&0) {
+                source.consume(1);
             }
-            let has_more = !member.get_mut().fill_buf()?.is_empty();
-            self.0 = self.0.take().filter(|_| has_more).map(|ended| GzDecoder::new(ended.into_inner()));
+            self.current = (!source.fill_buf()?.is_empty()).then(|| (self.start)(source));
         }
         Ok(0)
     }
 }
 
-pub fn unpacked(reader: Reader) -> io::Result<Reader> {
-    let (head, reader) = peek(reader, &[GZIP, ZSTD, ZSTD_SKIPPABLE])?;
-    if let Some((_, format)) = UNREAD.iter().find(|(mark, _)| head.starts_with(mark)) {
-        return Err(io::Error::other(format!(
-            "it is compressed with {format}: unpack it first (gzip and zstd are read directly)"
-        )));
+fn streams<D: Read + Send + 'static>(
+    format: &'static str,
+    source: Source,
+    start: fn(Source) -> D,
+    finish: fn(D) -> Source,
+) -> Reader {
+    Box::new(Named { decoder: Streams { current: Some(start(source)), start, finish }, format })
+}
+
+pub fn unpacked(mut reader: Reader) -> io::Result<Reader> {
+    let marks = marks();
+    for _ in 0..=MOST_LAYERS {
+        let head = Head::read(reader, |head| marks.iter().any(|(mark, _)| may_become(head, mark)))?;
+        let Some(&(_, format)) = marks.iter().find(|(mark, _)| head.bytes.starts_with(mark)) else {
+            return Ok(head.into_reader());
+        };
+        let source = BufReader::with_capacity(32 << 10, head.into_reader());
+        reader = match format {
+            Format::Gzip => streams("gzip", source, GzDecoder::new, GzDecoder::into_inner),
+            Format::Bzip2 => streams("bzip2", source, BzDecoder::new, BzDecoder::into_inner),
+            Format::Xz => Box::new(Named { decoder: XzDecoder::new_multi_decoder(source), format: "xz" }),
+            Format::Zstd => {
+                let mut decoder = zstd::Decoder::with_buffer(source)?;
+                decoder.window_log_max(ZSTD_WINDOW_LOG)?;
+                Box::new(Named { decoder, format: "zstd" })
+            }
+            Format::Unread(name, command) => {
+                return Err(io::Error::other(format!(
+                    "it is compressed with {name}: pipe it in through `{command}` (gzip, zstd, bzip2 and xz are read directly)"
+                )));
+            }
+        };
     }
-    Ok(if head.starts_with(GZIP) {
-        Box::new(Archive {
-            decoder: Members(Some(GzDecoder::new(BufReader::with_capacity(32 << 10, reader)))),
-            format: "gzip",
-        })
-    } else if head.starts_with(ZSTD) || head.starts_with(ZSTD_SKIPPABLE) {
-        Box::new(Archive { decoder: zstd::Decoder::new(reader)?, format: "zstd" })
-    } else {
-        reader
-    })
+    Err(io::Error::other(format!("it is compressed more than {MOST_LAYERS} times over: unpack it first")))
 }

@@ -17,11 +17,13 @@ use self::tally::Tally;
 use crate::args::StreamArgs;
 use crate::diagnostics;
 use crate::failure::{Failure, Status};
-use crate::input::{Input, RecordStart};
+use crate::input::{Expected, Input, RecordStart};
 use crate::rules::Rules;
 
 /// Smaller inputs are done before a bar could be read.
 const LONG_INPUT: u64 = 64 << 20;
+
+const COMPRESSED: [&str; 4] = ["gz", "zst", "bz2", "xz"];
 
 pub struct Stream<'a> {
     args: &'a StreamArgs,
@@ -50,7 +52,11 @@ impl<'a> Stream<'a> {
         {
             return Err("-o and --unmatched name the same file".into());
         }
-        if stream.output().and_then(Path::extension).is_some_and(|ending| ending == "gz" || ending == "zst") {
+        if stream
+            .output()
+            .and_then(Path::extension)
+            .is_some_and(|ending| COMPRESSED.iter().any(|known| ending == *known))
+        {
             return Err("the output is not compressed: pipe it through gzip or zstd".into());
         }
         Ok(stream)
@@ -94,15 +100,22 @@ impl<'a> Stream<'a> {
         let (job, writer) = start(destination)?;
         let (progress, counts_left_out) = (self.progress(), job.leaves_out());
         let mut input = Input::new(self.paths.clone(), self.args.max_record, J::BLOCK_BYTES);
-        (input.encoding, input.prompt, input.progress) = (self.args.encoding, J::IS_PROMPT, progress.clone());
-        input.record_start = self.rules.record_start.as_ref().map(RecordStart::new);
+        let (rules, strips_ansi) = (self.rules.subject.rules(), self.args.strip_ansi);
+        (input.encoding, input.prompt, input.sources.progress) =
+            (self.args.encoding, J::IS_PROMPT, progress.clone());
+        input.record_start =
+            self.rules.record_start.as_ref().map(|start| RecordStart::new(start, strips_ansi));
+        input.expected = Expected::by(rules.iter().map(|rule| &**rule));
+        input.expected.escape |= strips_ansi;
+        input.fast_path = rules[0].config().fast_path;
         let pipeline = Pipeline {
             job,
             record_start: self.rules.record_start.clone(),
             record_limit: self.args.max_record,
+            strips_ansi,
             strict: self.args.strict,
             keeps_unmatched: unmatched.is_some(),
-            stack_bytes: (2 << 20) + (8 << 10) * self.rules.subject.rules()[0].config().syntax.limits.nesting,
+            stack_bytes: (2 << 20) + (8 << 10) * rules[0].config().syntax.limits.nesting,
         };
         let threads = self
             .args

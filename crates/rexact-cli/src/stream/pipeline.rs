@@ -86,6 +86,7 @@ pub struct Pipeline<J> {
     pub job: J,
     pub record_start: Option<Arc<Matcher>>,
     pub record_limit: usize,
+    pub strips_ansi: bool,
     pub strict: bool,
     pub keeps_unmatched: bool,
     pub stack_bytes: usize,
@@ -130,7 +131,8 @@ impl<J: Job> Pipeline<J> {
 
     fn work(&self, input: &Mutex<(u64, Input)>, desk: &Desk<J::Writer>) -> Result<(), Failure> {
         let (mut worker, mut block) = (self.job.worker(), Block::default());
-        let mut splitter = Splitter { record_start: self.record_start.as_ref().map(RecordStart::new) };
+        let record_start = self.record_start.as_ref().map(|start| RecordStart::new(start, self.strips_ansi));
+        let mut splitter = Splitter { record_start, strips_ansi: self.strips_ansi };
         loop {
             let turn = {
                 let (count, input) = &mut *input.lock().map_err(|_| Failure::Panic)?;
@@ -165,9 +167,7 @@ impl<J: Job> Pipeline<J> {
         left: &mut Leftovers,
     ) -> Result<(), Failure> {
         let place = &record.provenance;
-        if record.raw.len() > self.record_limit
-            && record.raw.len() - record.ending().len() > self.record_limit
-        {
+        if record.raw.len() > self.record_limit && record.length() > self.record_limit {
             left.messages.push(Message::too_long(place.file, place.line, self.record_limit));
             return Ok(());
         }
@@ -258,6 +258,7 @@ mod tests {
             job: Fragile,
             record_start: None,
             record_limit: 100,
+            strips_ansi: false,
             strict: false,
             keeps_unmatched: false,
             stack_bytes: 1 << 20,

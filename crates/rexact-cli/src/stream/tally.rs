@@ -66,7 +66,7 @@ impl Tally {
         if self.legacy.times > 0 {
             let (lines, place) = (counted(self.legacy.times, "line"), self.legacy.place());
             warning(&format!(
-                "read {lines} as Windows-1252, not being valid UTF-8 ({place}); --encoding names the encoding"
+                "read {lines} as Windows-1252 where not valid UTF-8 ({place}); --encoding names the encoding"
             ));
         }
         let total =

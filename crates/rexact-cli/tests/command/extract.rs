@@ -4,11 +4,6 @@ use std::io::{BufRead, BufReader};
 
 use super::*;
 
-#[track_caller]
-fn assert_records(arguments: &[&str], input: &str, expected: Value) {
-    assert_eq!(piped(&[&["extract"], arguments].concat(), input).records(), expected);
-}
-
 #[test]
 fn keys_are_names_or_numbers_or_the_match() {
     assert_records(&["(a)(?<x>b)"], "ab", json!([{"x": "b"}]));
@@ -141,51 +136,6 @@ fn schemas_say_what_extract_writes() {
         "CREATE TABLE records (\n  \"m\" TEXT NOT NULL,\n  \"s\" INTEGER NOT NULL,\n  \"t\" TEXT\n);\n"
     );
     assert_eq!(schema("json-schema").json()["properties"]["t"], json!({"type": ["string", "null"]}));
-}
-
-#[test]
-fn one_rules_conversion_does_not_change_anothers_values() {
-    let rules = |other| ["-e", "%{INT:v:int} x", "-e", other];
-    assert_records(&rules(r"(?<v>\d{3}) y"), "007 y", json!([{"_rule": 2, "v": "007"}]));
-    assert_records(
-        &rules("(?<v>[1-9]) y"),
-        "007 x\n7 y",
-        json!([{"_rule": 1, "v": 7}, {"_rule": 2, "v": 7}]),
-    );
-}
-
-#[test]
-fn a_float_neither_rounds_a_whole_number_nor_vanishes() {
-    let run = piped(
-        &["extract", r"(?<n>\S+)", "--type", "n=f64"],
-        "9007199254740993\n1e-400\n9007199254740994\n0e-400\n0.1",
-    );
-    assert_eq!(
-        run.says(0, &["2 of 5"]).records(),
-        json!([{"n": 9007199254740994.0}, {"n": 0.0}, {"n": 0.1}])
-    );
-}
-
-#[test]
-fn built_in_addresses_are_those_that_rust_parses() {
-    let texts: Vec<String> = (0..1 << 10)
-        .map(|bits: u32| {
-            (0..bits % 10).map(|at| if bits >> (at + 1) & 7 == 0 { ":" } else { "a:" }).collect()
-        })
-        .collect();
-    let texts: Vec<String> =
-        texts.iter().flat_map(|start| ["", ":", "1", "1.2.3.4"].map(|end| format!("{start}{end}"))).collect();
-    let expected: Value = texts
-        .iter()
-        .filter(|text| text.parse::<std::net::IpAddr>().is_ok())
-        .map(|text| json!({"0": text}))
-        .collect();
-    assert_records(&["-x", "%{IP}"], &texts.join("\n"), expected);
-    assert_records(
-        &["%{IP}"],
-        "std::vector\nfe80::1%eth0 x\n192.168.001.010",
-        json!([{"0": "fe80::1%eth0"}, {"0": "192.168.001.010"}]),
-    );
 }
 
 #[test]

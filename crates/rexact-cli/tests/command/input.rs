@@ -1,19 +1,10 @@
 //! The same log, however it was saved, gives the same records.
 
+use super::packed::{gzip, zstd};
 use super::*;
 
 const LOG: &str = "09:14 café up\n09:15 naïve €5\n09:16 down\n";
 const PATTERN: &str = r"^(?<time>\d\d:\d\d) (?<text>.*)$";
-
-fn gzip(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    encoder.write_all(bytes).unwrap();
-    encoder.finish().unwrap()
-}
-
-fn zstd(bytes: &[u8]) -> Vec<u8> {
-    zstd::encode_all(bytes, 1).unwrap()
-}
 
 fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(to_bytes).collect()
@@ -59,24 +50,8 @@ fn every_form_gives_the_records_of_the_clean_file() {
 #[test]
 fn what_cannot_be_read_is_named() {
     piped(&["extract", "a"], b"\xff\xfe\0\0a\0\0\0").says(2, &["UTF-32"]);
-    piped(&["extract", "a"], b"\xfd7zXZ\0\0").says(2, &["xz"]);
-    piped(&["extract", "a"], b"a\ra\ra\r").says(0, &["CR alone"]);
     piped(&["extract", "a", "--encoding", "shift_jis"], b"a\x81\n").says(0, &["not valid Shift_JIS"]);
     run(&["extract", "a", "--encoding", "klingon"]).says(2, &["klingon"]);
-}
-
-#[test]
-fn a_damaged_archive_gives_the_records_before_the_damage() {
-    let log: String = (0..200_000).map(|line| format!("line {line};\n")).collect();
-    for (format, mut bytes) in [("gzip", gzip(log.as_bytes())), ("zstd", zstd(log.as_bytes()))] {
-        bytes.truncate(bytes.len() / 2);
-        let folder = Folder::with(&[("cut", &bytes), ("old.tsv", b"old")]);
-        let run = folder.run(&["extract", ".*", "cut", "--format", "tsv"]);
-        let records = run.says(2, &["cut", format]).out.strip_prefix("0\n").unwrap();
-        assert!(records.len() > log.len() / 4 && log.starts_with(records) && records.ends_with(";\n"));
-        folder.run(&["extract", ".*", "cut", "-o", "old.tsv"]).says(2, &["old.tsv was not written"]);
-        assert_eq!((folder.read("old.tsv"), folder.names().len()), ("old".into(), 2));
-    }
 }
 
 #[test]

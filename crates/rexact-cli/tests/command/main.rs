@@ -1,11 +1,15 @@
 //! The command, as a user runs it.
 
+mod columns;
+mod definitions;
 mod docs;
 mod extract;
 mod faults;
 mod input;
 mod limits;
+mod packed;
 mod real_data;
+mod repairs;
 mod reports;
 
 use std::io::Write;
@@ -39,6 +43,19 @@ impl Run {
         assert!(self.status == status && words.iter().all(|word| self.err.contains(word)), "{self:?}");
         self
     }
+
+    /// Asserts success, with one warning that holds each of `words`.
+    #[track_caller]
+    fn warns_once(&self, words: &[&str]) -> &Run {
+        assert_eq!(self.err.matches("warning:").count(), 1, "{self:?}");
+        self.says(0, words)
+    }
+
+    #[track_caller]
+    fn is_quiet(&self) -> &Run {
+        assert_eq!((self.status, &*self.err), (0, ""));
+        self
+    }
 }
 
 fn command(arguments: &[&str]) -> Command {
@@ -64,6 +81,11 @@ fn piped(arguments: &[&str], input: impl AsRef<[u8]>) -> Run {
 
 fn run(arguments: &[&str]) -> Run {
     piped(arguments, "")
+}
+
+#[track_caller]
+fn assert_records(arguments: &[&str], input: &str, expected: Value) {
+    assert_eq!(piped(&[&["extract"], arguments].concat(), input).records(), expected);
 }
 
 /// A folder to run in.

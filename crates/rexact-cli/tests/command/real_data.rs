@@ -12,9 +12,10 @@ fn rows(text: &str) -> Vec<Vec<String>> {
 
 #[test]
 fn loghub_gives_its_published_fields() {
-    for workload in
-        data::workloads().into_iter().flatten().filter(|workload| workload.file.starts_with("loghub"))
-    {
+    let Some(mut workloads) = data::workloads() else { return };
+    workloads.retain(|workload| workload.file.starts_with("loghub"));
+    assert!(!workloads.is_empty());
+    for workload in workloads {
         let log = data::path(&workload.file).unwrap();
         let ours = rows(
             &run(&["extract", "-x", "--format", "csv", &workload.pattern, log.to_str().unwrap()])

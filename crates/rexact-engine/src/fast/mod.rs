@@ -5,6 +5,7 @@
 //! linear matcher, so the time stays linear.
 
 mod branch;
+mod census;
 mod compile;
 mod emit;
 mod finder;
@@ -16,6 +17,7 @@ mod start;
 mod table;
 mod vector;
 
+pub use census::Census;
 pub use finder::ByteFinder;
 pub use machine::Machine;
 
@@ -39,6 +41,11 @@ pub enum FastPath {
     Portable,
     /// The linear matcher alone, with no prefilter.
     Off,
+}
+
+/// The vector kernels that `path` gets on this processor.
+pub fn kernel_name(path: FastPath) -> &'static str {
+    Kernels::choose(path).map_or("none", Kernels::name)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

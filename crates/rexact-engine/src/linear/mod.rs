@@ -7,7 +7,9 @@
 //! ([`values`]) of a DFA that is built as it is needed ([`states`]). The forward walk then never
 //! backs up.
 //!
-//! States are kept for one block of the text at a time, with a checkpoint at the end of each block.
+//! States are kept for one block of the text at a time, with a checkpoint at the end of each block. A
+//! block ends early when the cache is full, so a small cache means many checkpoints. The cache may therefore
+//! always grow as large as the checkpoints are, which keeps both near the square root of the text's length.
 
 mod states;
 mod values;
@@ -51,6 +53,8 @@ pub struct Pass {
     /// The state at each byte of the loaded block, counted back from `end`.
     trace: Vec<Row>,
     end: usize,
+    /// The bytes that all passes so far have gone over.
+    pub steps: u64,
 }
 
 impl Linear {
@@ -73,7 +77,7 @@ impl Linear {
 
     pub fn pass(&self) -> Pass {
         let (states, behind) = (States::new(&self.program), Behind::new(&self.program));
-        Pass { states, behind, views: Vec::new(), later: Vec::new(), trace: Vec::new(), end: 0 }
+        Pass { states, behind, views: Vec::new(), later: Vec::new(), trace: Vec::new(), end: 0, steps: 0 }
     }
 
     /// The backward pass over `text[from..]`, which serves every later [`Linear::find`] on it.
@@ -83,15 +87,18 @@ impl Linear {
         pass.states.make_room(self.cache_limit);
         let view = self.view_at(pass, text, text.len());
         let mut row = pass.states.next(self, &pass.behind, States::NOTHING, view, self.program.end_class());
-        let mut end = text.len();
+        let (mut end, mut checkpoint_bytes) = (text.len(), 0);
         loop {
             let wanted = text.floor_char_boundary(end.saturating_sub(BLOCK_BYTES)).max(from);
-            let (start, row_at_start) = self.trace_back(pass, text, wanted..end, row, self.cache_limit);
+            let limit = self.cache_limit.max(checkpoint_bytes);
+            let (start, row_at_start) = self.trace_back(pass, text, wanted..end, row, limit);
             if start == from {
                 return;
             }
-            pass.later.push(Block { start, end, state_at_end: pass.states.key(row) });
-            row = pass.states.restore(pass.states.key(row_at_start), self.cache_limit);
+            let state_at_end = pass.states.key(row);
+            checkpoint_bytes += size_of::<Block>() + size_of_val(&*state_at_end);
+            pass.later.push(Block { start, end, state_at_end });
+            row = pass.states.restore(pass.states.key(row_at_start), limit);
             end = start;
         }
     }
@@ -100,6 +107,7 @@ impl Linear {
         if self.program.behinds.is_empty() {
             return;
         }
+        pass.steps += text.len() as u64;
         pass.views.clear();
         pass.views.resize(text.len() + 1, 0);
         let classes = text.char_indices().map(|(at, c)| (at, self.program.alphabet.class_of(c)));
@@ -144,6 +152,7 @@ impl Linear {
                 break;
             }
         }
+        pass.steps += (range.end - at) as u64;
         (at, row)
     }
 
@@ -167,6 +176,7 @@ impl Linear {
         mut save: impl FnMut(Slot, usize),
     ) -> bool {
         let found = starts.find(|&at| {
+            pass.steps += 1;
             self.reach(pass, text, at);
             pass.states.starts_match(pass.trace[pass.end - at]) && text.is_char_boundary(at)
         });
@@ -203,5 +213,26 @@ impl Linear {
                 Node::Accept | Node::Found | Node::Fail => return true,
             };
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Config, Matcher};
+
+    #[test]
+    fn a_lower_cache_limit_never_takes_more_memory() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let text: String = (0..60_000).map(|_| if rng.bool() { 'a' } else { 'b' }).collect();
+        let matcher = Matcher::new("(?<=^|b)(.{100}a)", &Config::default()).unwrap();
+        let bytes = [1 << 10, 64 << 10, 1 << 20].map(|limit| {
+            let linear = Linear::new(&matcher.lowered().hir, limit);
+            let mut pass = linear.pass();
+            linear.prepare(&mut pass, &text, 0);
+            let checkpoints: usize = pass.later.iter().map(|block| size_of_val(&*block.state_at_end)).sum();
+            checkpoints + limit.max(checkpoints).max(pass.states.bytes())
+        });
+        assert!(bytes[0] < bytes[2] && bytes[1] < bytes[2], "{bytes:?}");
     }
 }

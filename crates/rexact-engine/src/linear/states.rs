@@ -16,7 +16,7 @@ const UNKNOWN: Row = Row::MAX;
 /// The moves of a row that are found by indexing. Any others are hashed.
 const WIDEST_ROW: usize = 2048;
 /// Keeps offsets within a [`Row`], whatever limit is asked for.
-const LARGEST_CACHE: usize = 1 << 32;
+const LARGEST_CACHE: usize = u32::MAX as usize;
 
 /// A row holds a move for each view and class, then one bit for each split and one for the start.
 #[derive(Debug)]

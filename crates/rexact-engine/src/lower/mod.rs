@@ -16,7 +16,7 @@ pub enum Policy {
     /// The one that ends farthest, or nearest if the repeat is lazy.
     #[default]
     Longest,
-    /// One more round before stopping, as PCRE2, Perl and Python backtrack.
+    /// One more round before stopping, as PCRE2 backtracks.
     Perl,
 }
 

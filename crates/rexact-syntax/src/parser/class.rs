@@ -3,7 +3,7 @@
 use rexact_charset::CharSet;
 
 use super::escape::Escaped;
-use super::{Parsed, Parser};
+use super::{Flags, Parsed, Parser};
 use crate::unicode;
 
 impl Parser<'_> {
@@ -127,9 +127,16 @@ impl Parser<'_> {
             return Err(self.unsupported("collating elements are not supported", start));
         };
         let (negated, name) = name.strip_prefix('^').map_or((false, name), |name| (true, name));
-        let name = if self.flags.ignore_case && matches!(name, "upper" | "lower") { "alpha" } else { name };
-        let set = unicode::posix(name).ok_or_else(|| self.syntax("there is no class of this name", start))?;
-        Ok(if negated { set.complement() } else { set })
+        let Flags { ruby, unicode, ignore_case, .. } = self.flags;
+        let is_cased = ignore_case && matches!(name, "upper" | "lower");
+        let set = match name {
+            _ if ruby => unicode::ruby_posix(name),
+            _ if unicode => unicode::unicode_posix(name),
+            _ => unicode::posix(if is_cased { "alpha" } else { name }),
+        };
+        let set = set.ok_or_else(|| self.syntax("there is no class of this name", start))?;
+        let set = if negated { set.complement() } else { set };
+        Ok(if ruby && is_cased { self.folded(set) } else { set })
     }
 
     fn skip_in_class(&mut self) {

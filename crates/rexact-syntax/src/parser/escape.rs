@@ -32,8 +32,11 @@ impl Parser<'_> {
                 Kind::Look(Box::new(self.node(ending, start)), Look { behind: false, negated: false })
             }
             Some('b' | 'B') => {
-                let set =
-                    self.named_class("w", start, |parser| unicode::shorthand('w', parser.flags.unicode))?;
+                // In Ruby `\w` is ASCII, but `\b` never cuts a word at an accent.
+                let set = match self.flags.ruby && !self.flags.unicode {
+                    true => unicode::ruby_boundary(),
+                    false => self.shorthand('w', start)?,
+                };
                 Kind::Edge(Edge { side: Side::Boundary, set, negated: letter == Some('B') })
             }
             Some('N') if !self.rest().starts_with("{U+") => {

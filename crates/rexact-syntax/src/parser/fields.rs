@@ -25,13 +25,13 @@ pub(super) fn collect(root: &Node, groups: &[GroupInfo]) -> Vec<Field> {
                 groups: vec![],
                 capture: number,
                 repeated: false,
-                conversion: None,
+                conversions: vec![],
             });
         }
         let field = &mut fields[index];
         field.groups.push(number);
         field.repeated |= repeated[number];
-        field.conversion = field.conversion.or(group.conversion);
+        field.conversions.push(group.conversion);
         if field.groups.len() == 2 {
             field.capture = next_capture;
             next_capture += 1;

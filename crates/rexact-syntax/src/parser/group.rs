@@ -151,20 +151,23 @@ impl Parser<'_> {
 
     fn read_flags(&mut self, start: usize) -> Parsed<()> {
         let ruby = self.flags.ruby;
-        let mut on = true;
-        if !ruby && self.eat("^") {
+        let (mut on, mut has_double_x) = (true, false);
+        let resets = !ruby && self.eat("^");
+        if resets {
             let (ungreedy, unicode) = (self.flags.ungreedy, self.flags.unicode);
             self.flags = super::Flags { ungreedy, unicode, ..Default::default() };
         }
         while !matches!(self.peek(), Some(':' | ')')) {
             let at = self.cursor.at;
             match self.bump() {
-                Some('-') if on => on = false,
+                Some('-') if on && !resets => on = false,
                 Some('i') => self.flags.ignore_case = on,
                 Some('u') => self.flags.unicode = on,
                 Some('x') => {
                     self.flags.extended = on;
-                    self.flags.extended_classes = !ruby && self.eat("x") && on;
+                    // A single `x` ends an `xx` from outside, but not one in the same brackets.
+                    has_double_x |= !ruby && self.eat("x");
+                    self.flags.extended_classes = has_double_x && on;
                 }
                 Some('m') if ruby => self.flags.dot_all = on,
                 Some('m') => self.flags.multi_line = on,

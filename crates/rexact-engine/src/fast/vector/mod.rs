@@ -164,6 +164,16 @@ impl Kernels {
         (path != FastPath::Off).then_some(Kernels::Portable)
     }
 
+    pub fn name(self) -> &'static str {
+        match self {
+            Kernels::Portable => "portable",
+            #[cfg(target_arch = "x86_64")]
+            Kernels::Avx2(_) => "AVX2",
+            #[cfg(target_arch = "x86_64")]
+            Kernels::Avx512(_) => "AVX-512",
+        }
+    }
+
     #[inline]
     pub fn run<'t, T: Task<'t>>(self, task: T) -> T::Output {
         match self {

@@ -1,10 +1,14 @@
 //! The kinds of value that a field can be written as, and the languages of their spellings.
 
+mod float;
+
 use std::cmp::Ordering;
 use std::sync::OnceLock;
 
 use rexact_charset::{Alphabet, CharSet};
-use rexact_language::{Budget, Expr, Language};
+use rexact_language::{Budget, Budgeted, Exhausted, Expr, Language};
+
+pub use self::float::Float;
 
 /// What a field's text is converted to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -30,7 +34,7 @@ pub enum Fit {
     Proved,
     /// This word does not.
     Misfit(String),
-    /// Some words have exponents so large that they may not.
+    /// The budget ran out, or some words lie so near the edge of a float's range that they may not.
     Unproved,
 }
 
@@ -54,8 +58,9 @@ fn language(expr: Expr) -> Language {
     expr.language(&mut Budget::unlimited()).unwrap_or_else(|_| Language::nothing())
 }
 
-fn first_outside(values: &Language, allowed: &Language) -> Option<String> {
-    values.word_outside(allowed, &mut Budget::unlimited()).ok().flatten()
+/// The machines here have a few thousand states at most, so only an enormous type could spend this.
+fn budget() -> Budget {
+    Budget::new(1 << 28)
 }
 
 /// The spellings of `-lowest..=highest`: all that Rust parses, or only those that it prints.
@@ -93,16 +98,12 @@ fn integers(lowest: u128, highest: u128, printed: bool) -> Language {
         .unwrap_or_else(|_| Language::nothing())
 }
 
-/// Decimals with at most `most` digits before the point, leading zeros aside, followed by `exponent`.
-fn decimals(most: Option<u32>, exponent: Expr) -> Expr {
-    let whole = Expr::concat([chars("0").repeat(0, None), digits(1, most)]);
-    let with_whole = Expr::concat([whole, optional(Expr::concat([chars("."), digits(0, None)]))]);
+/// Every spelling of a finite float.
+fn decimals() -> Expr {
+    let with_whole = Expr::concat([digits(1, None), optional(Expr::concat([chars("."), digits(0, None)]))]);
     let number = Expr::either([with_whole, Expr::concat([chars("."), digits(1, None)])]);
-    Expr::concat([optional(chars("+-")), number, exponent])
-}
-
-fn exponent(sign: &str, value: Expr) -> Expr {
-    Expr::concat([chars("eE"), optional(chars(sign)), value])
+    let exponent = Expr::concat([chars("eE"), optional(chars("+-")), digits(1, None)]);
+    Expr::concat([optional(chars("+-")), number, optional(exponent)])
 }
 
 /// Decimals that print back unchanged: a point, no needless zero, and not so small as to need an exponent.
@@ -155,7 +156,7 @@ impl Kind {
             (_, Some((lowest, highest))) => integers(lowest.unsigned_abs(), highest.unsigned_abs(), printed),
             (Kind::Bool, _) => language(Expr::either(["true", "false"].map(Expr::word))),
             (Kind::F64, _) if printed => language(printed_decimals()),
-            (Kind::F64, _) => language(decimals(None, optional(exponent("+-", digits(1, None))))),
+            (Kind::F64, _) => language(decimals()),
             _ => Language::any_of(&CharSet::any()),
         })
     }
@@ -172,14 +173,12 @@ impl Kind {
             .iter()
             .copied()
             .filter(|&kind| kind != Kind::String && (kind != Kind::F64 || has_fractions));
-        let kind =
-            candidates.into_iter().find(|kind| first_outside(values, kind.spellings(false)).is_none())?;
-        Some((kind, kind.changed_value(values).is_none()))
+        let kind = candidates.into_iter().find(|kind| kind.parses(values))?;
+        Some((kind, Fit::printed_back(values, kind) == Fit::Proved))
     }
 
-    /// A value that would not print back unchanged.
-    pub(crate) fn changed_value(self, values: &Language) -> Option<String> {
-        first_outside(values, self.spellings(true))
+    fn parses(self, values: &Language) -> bool {
+        Fit::within(values, self.spellings(false)) == Fit::Proved
     }
 
     /// The kind to ask for, if every value looks like a number.
@@ -190,56 +189,44 @@ impl Kind {
             false if characters.contains('-') => Kind::I64,
             false => Kind::U64,
         };
-        let looks_right = !values.is_empty() && first_outside(values, Kind::F64.spellings(false)).is_none();
+        let looks_right = !values.is_empty() && Kind::F64.parses(values);
         looks_right.then(|| Kind::narrowest(values).map_or(widest, |(kind, _)| kind))
     }
 }
 
 impl Fit {
+    /// The outcome of a search for a word that does not fit. Only one that ran to its end is a proof.
+    fn of_search(misfit: Budgeted<Option<String>>) -> Fit {
+        match misfit {
+            Ok(None) => Fit::Proved,
+            Ok(Some(word)) => Fit::Misfit(word),
+            Err(Exhausted) => Fit::Unproved,
+        }
+    }
+
+    /// Whether each of `values` converts as `extract` converts it.
     pub fn of_kind(values: &Language, kind: Kind) -> Fit {
         match kind {
-            Kind::F64 => Fit::of_float(values, f64::MAX_10_EXP.unsigned_abs()),
+            Kind::F64 => Fit::of_float(values, Float::FAITHFUL_F64),
             _ => Fit::within(values, kind.spellings(false)),
         }
+    }
+
+    /// Whether each of `values` converts to `kind` and prints back unchanged.
+    pub fn printed_back(values: &Language, kind: Kind) -> Fit {
+        Fit::within(values, kind.spellings(true))
     }
 
     pub fn of_integer(values: &Language, lowest: i128, highest: u128) -> Fit {
         Fit::within(values, &integers(lowest.unsigned_abs(), highest, false))
     }
 
-    pub fn within(values: &Language, allowed: &Language) -> Fit {
-        first_outside(values, allowed).map_or(Fit::Proved, Fit::Misfit)
+    pub fn of_float(values: &Language, float: Float) -> Fit {
+        float.fit(values, &mut budget())
     }
 
-    /// For a float that is finite below ten to the power of `most_digits`.
-    pub fn of_float(values: &Language, most_digits: u32) -> Fit {
-        if let Some(misfit) = first_outside(values, Kind::F64.spellings(false)) {
-            return Fit::Misfit(misfit);
-        }
-        let (exponent_digits, largest_exponent) = if most_digits > 99 { (2, 99) } else { (1, 9) };
-        let small = Expr::concat([chars("0").repeat(0, None), digits(1, Some(exponent_digits))]);
-        let shrinking = optional(Expr::concat([chars("eE"), chars("-"), digits(1, None)]));
-        let finite = [
-            decimals(Some(most_digits), shrinking),
-            decimals(Some(most_digits - largest_exponent), exponent("+", small)),
-        ];
-        if first_outside(values, &language(Expr::either(finite))).is_none() {
-            return Fit::Proved;
-        }
-        let fraction = || optional(Expr::concat([chars("."), digits(0, None)]));
-        let long = Expr::concat([
-            digits(most_digits + 1, None),
-            fraction(),
-            optional(exponent("+", digits(1, None))),
-        ]);
-        let steep = Expr::concat([
-            digits(0, None),
-            fraction(),
-            exponent("+", Expr::concat([chars("9"), digits(exponent_digits, None)])),
-        ]);
-        let infinite = Expr::concat([optional(chars("+-")), chars("123456789"), Expr::either([long, steep])]);
-        let overflowing = values.intersection(&language(infinite), &mut Budget::unlimited());
-        overflowing.ok().and_then(|values| values.shortest_word()).map_or(Fit::Unproved, Fit::Misfit)
+    pub fn within(values: &Language, allowed: &Language) -> Fit {
+        Fit::of_search(values.word_outside(allowed, &mut budget()))
     }
 }
 
@@ -252,6 +239,15 @@ impl std::fmt::Display for Kind {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_spent_budget_proves_nothing() {
+        let values = language(Expr::word("1234x"));
+        let search = values.word_outside(Kind::U16.spellings(false), &mut Budget::new(20));
+        assert_eq!(Fit::of_search(search), Fit::Unproved);
+        assert_eq!(Float::FAITHFUL_F64.fit(&values, &mut Budget::new(20)), Fit::Unproved);
+        assert_eq!(Fit::of_kind(&values, Kind::U16), Fit::Misfit("1234x".into()));
+    }
 
     #[test]
     fn spellings_agree_with_parsing_and_printing() {
