@@ -1,96 +1,51 @@
-//! Logstash's stock patterns, and ua-parser's list of rules.
+//! Lists of rules: ua-parser's, and a short one whose first rule takes every line.
 
-use rexact::{Definitions, Policy, RegexBuilder, RuleList};
-use rexact_testkit::logstash::Library;
+use rexact::{RegexBuilder, RuleList};
 use rexact_testkit::pcre2::Pcre2;
 use rexact_testkit::{data, logs};
 
-use crate::captures::{agreeing_pcre2, our_pass, pcre2_pass, spans_of};
-use crate::race::{Table, race};
-use crate::workloads::megabytes;
+use crate::captures::{POLICIES, spans_of};
+use crate::race::{Contestant, Table, race};
 
-pub fn logstash() {
-    let Some(folder) = data::path("grok/patterns") else { return };
-    let (library, mut definitions) = (Library::read(&folder), Definitions::new());
-    definitions.add_path(&folder).expect("the stock definitions load");
-    let real = ["Linux", "OpenSSH"]
-        .into_iter()
-        .flat_map(|name| data::lines(&format!("loghub/{name}_2k.log")))
-        .flatten();
-    let cases = [
-        ("COMBINEDAPACHELOG", "generated", logs::lines(logs::access, 10_000)),
-        ("SYSLOGLINE", "generated", logs::lines(logs::syslog, 10_000)),
-        ("SYSLOGLINE", "Loghub", real.collect()),
-    ];
-    let mut table = Table::new("MB/s", &["PCRE2 JIT", "Oniguruma"]);
-    for (name, source, lines) in cases.iter().filter(|case| !case.2.is_empty()) {
-        for policy in [Policy::Longest, Policy::Perl] {
-            let pattern = format!("%{{{name}}}");
-            let regex = RegexBuilder::new(&pattern)
-                .definitions(&definitions)
-                .policy(policy)
-                .build()
-                .expect("it compiles");
-            let (expanded, last) = (library.expand(&pattern), regex.captures_len() - 1);
-            let (oniguruma, mut region) = (expanded.oniguruma(), onig::Region::new());
-            let mut search = |line: &str| {
-                let found = oniguruma.search_with_options(
-                    line,
-                    0,
-                    line.len(),
-                    onig::SearchOptions::SEARCH_OPTION_NONE,
-                    Some(&mut region),
-                );
-                found.map(|_| region.pos(last))
-            };
-            for line in lines {
-                let theirs =
-                    oniguruma.captures(line).map(|found| (0..=last).map(|group| found.pos(group)).collect());
-                assert_eq!(theirs, spans_of(&regex, line), "Oniguruma gives other spans on {line:?}");
-            }
-            let mut by_pcre2 = pcre2_pass(
-                agreeing_pcre2(&format!("(?n){}", expanded.pattern), false, &regex, lines),
-                last,
-                lines,
-            );
-            let mut by_oniguruma = || lines.iter().filter_map(|line| search(line)?).map(|span| span.0).sum();
-            let seconds = race([&mut our_pass(&regex, lines), &mut by_pcre2, &mut by_oniguruma]);
-            table.row(&format!("{name}, {source} lines, {}", policy.name()), megabytes(lines), &seconds);
-        }
-    }
-    table.finish();
-}
-
-pub fn user_agents() {
-    let Some((rules, agents)) = data::lines("uap/rules.txt").zip(data::lines("uap/agents.txt")) else {
-        return;
-    };
+fn against_loop(table: &mut Table, case: &str, rules: &[String], lines: &[String]) {
     let mut peers: Vec<Pcre2> =
         rules.iter().map(|rule| Pcre2::jit(rule, false, false).expect("PCRE2 reads the rule")).collect();
-    let mut table = Table::new("agents/s", &["a loop over PCRE2 JIT"]);
-    for policy in [Policy::Longest, Policy::Perl] {
-        let list = RuleList::new(
+    let lists = POLICIES.map(|policy| {
+        RuleList::new(
             rules.iter().map(|rule| RegexBuilder::new(rule).policy(policy).build().expect("it compiles")),
-        );
-        for agent in &agents {
-            let theirs =
-                peers.iter_mut().enumerate().find_map(|(rule, peer)| Some((rule, peer.spans(agent)??)));
-            let ours =
-                list.first_match(agent).and_then(|rule| Some((rule, spans_of(&list.rules()[rule], agent)?)));
-            assert_eq!(ours, theirs, "PCRE2 gives another result on {agent:?}");
-        }
-        let mut by_us = || agents.iter().filter_map(|agent| list.captures(agent)).map(|found| found.0).sum();
-        let mut by_pcre2 = || {
-            agents
-                .iter()
-                .filter_map(|agent| peers.iter_mut().position(|peer| peer.find_at(agent, 0) == Some(true)))
-                .sum()
-        };
-        table.row(
-            &format!("{} rules, {}", rules.len(), policy.name()),
-            agents.len() as f64,
-            &race([&mut by_us, &mut by_pcre2]),
-        );
+        )
+    });
+    for (list, line) in lists.iter().flat_map(|list| lines.iter().map(move |line| (list, line))) {
+        let theirs = peers.iter_mut().enumerate().find_map(|(rule, peer)| Some((rule, peer.spans(line)??)));
+        let ours = list.first_match(line).and_then(|rule| Some((rule, spans_of(&list.rules()[rule], line)?)));
+        assert_eq!(ours, theirs, "PCRE2 gives another result on {line:?}");
     }
+    let by_us = |list: RuleList| -> Contestant<'_> {
+        Box::new(move || lines.iter().filter_map(|line| list.captures(line)).map(|found| found.0).sum())
+    };
+    let by_pcre2 = || {
+        lines
+            .iter()
+            .filter_map(|line| peers.iter_mut().position(|peer| peer.find_at(line, 0) == Some(true)))
+            .sum()
+    };
+    let seconds = race(lists.map(by_us).into_iter().chain([Box::new(by_pcre2) as _]).collect());
+    table.row(case, lines.len() as f64 / seconds[0], &[seconds[2] / seconds[0], seconds[2] / seconds[1]]);
+}
+
+pub fn run() {
+    let mut table = Table::new("lines/s", &["times a loop over PCRE2 JIT", "under `perl`"]);
+    if let Some((rules, agents)) = data::lines("uap/rules.txt").zip(data::lines("uap/agents.txt")) {
+        against_loop(&mut table, &format!("ua-parser's {} rules", rules.len()), &rules, &agents);
+    }
+    let (_, first, generator) = logs::GENERATED[0];
+    let rules =
+        [format!("^{first}")].into_iter().chain((1..6).map(|number| format!(r"error {number}: (\w+)")));
+    against_loop(
+        &mut table,
+        "six rules, of which the first takes every line",
+        &rules.collect::<Vec<_>>(),
+        &logs::lines(generator, 10_000),
+    );
     table.finish();
 }

@@ -60,7 +60,7 @@ impl RuleArgs {
             ..Options::default()
         };
         let fast_path = if self.no_fast_path { FastPath::Off } else { FastPath::Auto };
-        Ok(Config { syntax, policy: self.policy, whole: self.whole, at_start: false, fast_path })
+        Ok(Config { syntax, policy: self.policy, whole: self.whole, fast_path, ..Config::default() })
     }
 
     /// The rules of `-e` and `-f`, in the order of the command line.

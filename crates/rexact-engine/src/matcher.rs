@@ -1,79 +1,49 @@
-//! One compiled pattern: the fast path in front, the linear matcher behind it.
+//! One compiled pattern, and the working memory that matching it takes.
 
 use std::sync::{Arc, OnceLock};
 
-use rexact_syntax::{Error, ErrorKind, Options, Pattern};
+use rexact_syntax::{Error, ErrorKind, Pattern};
 
-use crate::fast::{Fast, FastPath, Machine, Outcome};
 use crate::hir::{Lowered, Slot};
 use crate::linear::{Linear, Pass};
-use crate::lower::{Policy, Probes, lower};
+use crate::lower::{Probes, lower};
+use crate::strategy::{Engine, Plan, Searcher, Walk, Want};
+use crate::{Config, listing};
 
 pub(crate) const UNSET: usize = usize::MAX;
 
-/// How to compile a pattern.
-#[derive(Clone, Debug, Default)]
-pub struct Config {
-    pub syntax: Options,
-    pub policy: Policy,
-    pub whole: bool,
-    /// A match must start where the text does, but may end anywhere.
-    pub at_start: bool,
-    pub fast_path: FastPath,
-}
-
-impl Config {
-    /// The settings for a context or an expected language that goes with this pattern: it matches
-    /// whole texts, and has only the flags that say what its syntax means.
-    pub fn for_language(&self) -> Config {
-        let syntax = Options {
-            ignore_case: false,
-            multi_line: false,
-            origin: Default::default(),
-            ..self.syntax.clone()
-        };
-        Config { syntax, whole: true, at_start: false, ..self.clone() }
-    }
-}
-
+/// Everything but the lowered tree is built when it is first needed.
 #[derive(Debug)]
 pub struct Matcher {
     pattern: Arc<Pattern>,
     config: Config,
     lowered: Lowered,
-    slot_count: usize,
-    fast: Option<Fast>,
-    /// Most texts never need it.
+    pub(crate) slot_count: usize,
+    /// With the groups, and without them.
+    plans: [OnceLock<Plan>; 2],
     linear: OnceLock<Linear>,
 }
 
 /// The working memory of one matcher on one thread, and the spans of its last match.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Scratch {
-    slots: Box<[usize]>,
-    machine: Machine,
-    pass: Option<Box<Pass>>,
+    pub(crate) slots: Vec<usize>,
+    /// One for each plan.
+    pub(crate) searchers: [Option<Box<Searcher>>; 2],
+    pub(crate) pass: Option<Box<Pass>>,
     /// Every save of the last match, in order, if rounds are kept.
-    history: Option<Vec<(Slot, usize)>>,
-    fuel_spent: u64,
+    pub(crate) history: Option<Vec<(Slot, usize)>>,
+    pub(crate) engine: Engine,
 }
 
-/// How far the search for all the matches of one text has come.
-#[derive(Clone, Debug)]
-pub struct Walk {
-    at: usize,
-    last_end: Option<usize>,
-    /// One allowance for all the matches, so that finding them all is linear too.
-    fuel: isize,
-    /// The linear matcher has made its backward pass, and finds all the rest.
-    prepared: bool,
-}
-
-impl Walk {
-    #[inline]
-    pub fn new(text: &str) -> Walk {
-        Walk { at: 0, last_end: None, fuel: Fast::fuel_for(text), prepared: false }
-    }
+/// What [`Matcher::describe`] can show.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    Lowered,
+    Simplified,
+    Program,
+    Operations,
+    Engines,
 }
 
 impl Scratch {
@@ -88,19 +58,31 @@ impl Scratch {
         self.span(capture).and_then(|(start, end)| text.get(start..end))
     }
 
-    /// The work of all searches so far, beyond reading each match once: fuel, and bytes passed by the linear matcher.
+    /// The engine that decided the last search.
+    #[inline]
+    pub fn engine(&self) -> Engine {
+        self.engine
+    }
+
+    /// The work of all searches so far, beyond reading each match once: fuel, and bytes passed by automata.
     pub fn steps(&self) -> u64 {
-        self.fuel_spent + self.pass.as_ref().map_or(0, |pass| pass.steps)
+        let searchers = self.searchers.iter().flatten().map(|searcher| searcher.steps());
+        searchers.chain(self.pass.as_ref().map(|pass| pass.steps)).sum()
     }
 
     /// Takes on the spans of another scratch of the same matcher.
     pub fn copy_spans(&mut self, other: &Scratch) {
-        self.slots.clone_from(&other.slots);
+        self.make_room(other.slots.len());
+        self.slots[..other.slots.len()].copy_from_slice(&other.slots);
+    }
+
+    pub(crate) fn make_room(&mut self, slots: usize) {
+        self.slots.resize(self.slots.len().max(slots), UNSET);
     }
 
     /// From now on, remembers every round of every group. Only the linear matcher does that.
     pub fn keep_rounds(&mut self) {
-        self.history = Some(Vec::new());
+        (self.history, self.searchers) = (Some(Vec::new()), Default::default());
     }
 
     /// The span of each round in which a capture took part. Empty unless rounds are kept.
@@ -131,9 +113,15 @@ impl Matcher {
             let message = format!("the compiled pattern would pass the size limit of {limit} nodes");
             return Err(pattern.error(ErrorKind::SizeLimit, message, pattern.root.span));
         }
-        let slot_count = 2 * probes.capture_count();
-        let fast = Fast::new(&lowered, slot_count, config.fast_path, config.syntax.limits.cache);
-        Ok(Matcher { pattern, config: config.clone(), lowered, slot_count, fast, linear: OnceLock::new() })
+        let (slot_count, config) = (2 * probes.capture_count(), config.clone());
+        Ok(Matcher {
+            pattern,
+            config,
+            lowered,
+            slot_count,
+            plans: Default::default(),
+            linear: OnceLock::new(),
+        })
     }
 
     pub fn pattern(&self) -> &Arc<Pattern> {
@@ -148,34 +136,44 @@ impl Matcher {
         &self.lowered
     }
 
-    pub fn scratch(&self) -> Scratch {
-        let slots = vec![UNSET; self.fast.as_ref().map_or(self.slot_count, Fast::slot_count)].into();
-        Scratch {
-            slots,
-            machine: self.fast.as_ref().map(Fast::machine).unwrap_or_default(),
-            pass: None,
-            history: None,
-            fuel_spent: 0,
-        }
+    /// The index of the plan that gives what is wanted.
+    #[inline]
+    pub(crate) fn plan_for(&self, want: Want) -> usize {
+        usize::from(want != Want::Groups && self.slot_count > 2)
     }
 
-    /// Looks for the first match. Its spans are then in `scratch`, which must be this matcher's.
+    pub(crate) fn plan(&self, index: usize) -> &Plan {
+        self.plans[index].get_or_init(|| Plan::new(self, index == 0))
+    }
+
+    pub(crate) fn linear(&self) -> &Linear {
+        self.linear.get_or_init(|| Linear::new(&self.lowered.hir, self.config.syntax.limits.cache))
+    }
+
+    /// It costs nothing until it is used, and must then stay with this matcher.
+    pub fn scratch(&self) -> Scratch {
+        Scratch::default()
+    }
+
+    /// Looks for the first match. Its spans are then in `scratch`.
+    #[inline]
     pub fn find(&self, scratch: &mut Scratch, text: &str) -> bool {
-        self.search(scratch, text, &mut Walk::new(text))
+        self.find_at(scratch, text, 0, Want::Groups)
+    }
+
+    /// Looks for the first match that starts at `start` or later. Assertions still see the text before it.
+    #[inline(always)]
+    pub fn find_at(&self, scratch: &mut Scratch, text: &str, start: usize, want: Want) -> bool {
+        self.search_once(scratch, text, start, want)
     }
 
     /// Looks for the match after those that `walk` has found. Nothing else may use `scratch` in between.
+    #[inline]
     pub fn find_next(&self, scratch: &mut Scratch, text: &str, walk: &mut Walk) -> bool {
-        while walk.at <= text.len()
-            && (walk.at == 0 || !self.lowered.anchored)
-            && self.search(scratch, text, walk)
-        {
+        while self.search(scratch, text, walk) {
             let (start, end) = (scratch.slots[0], scratch.slots[1]);
-            let repeats_last_end = start == end && walk.last_end == Some(end);
-            walk.last_end = Some(end);
-            walk.at =
-                if start < end { end } else { end + text[end..].chars().next().map_or(1, char::len_utf8) };
-            if !repeats_last_end {
+            walk.at = end + usize::from(start == end);
+            if walk.last_end.replace(end) != Some(end) {
                 return true;
             }
         }
@@ -183,43 +181,22 @@ impl Matcher {
         false
     }
 
-    #[inline(always)]
-    fn search(&self, scratch: &mut Scratch, text: &str, walk: &mut Walk) -> bool {
-        if let Some(fast) = self.fast.as_ref().filter(|_| !walk.prepared && scratch.history.is_none()) {
-            scratch.machine.fuel = walk.fuel;
-            let outcome = fast.search(&mut scratch.machine, &mut scratch.slots, text, walk.at);
-            scratch.fuel_spent += walk.fuel.abs_diff(scratch.machine.fuel) as u64;
-            walk.fuel = scratch.machine.fuel;
-            if outcome != Outcome::GaveUp {
-                return outcome == Outcome::Match;
-            }
-        }
-        self.search_linear(scratch, text, walk)
-    }
-
-    #[inline(never)]
-    fn search_linear(&self, scratch: &mut Scratch, text: &str, walk: &mut Walk) -> bool {
-        let linear =
-            self.linear.get_or_init(|| Linear::new(&self.lowered.hir, self.config.syntax.limits.cache));
-        let Scratch { slots, pass, history, .. } = scratch;
-        let pass = pass.get_or_insert_with(|| Box::new(linear.pass()));
-        if !std::mem::replace(&mut walk.prepared, true) {
-            linear.prepare(pass, text, walk.at);
-        }
-        slots[..self.slot_count].fill(UNSET);
-        history.iter_mut().for_each(Vec::clear);
-        let last_start = if self.lowered.anchored { 0 } else { text.len() };
-        linear.find(pass, text, walk.at..=last_start, |slot, at| {
-            slots[slot as usize] = at;
-            if let Some(history) = history {
-                history.push((slot, at));
-            }
-        })
-    }
-
     /// The first match, for callers that need not be quick.
     pub fn run(&self, text: &str) -> Option<Scratch> {
         let mut scratch = self.scratch();
         self.find(&mut scratch, text).then_some(scratch)
+    }
+
+    /// A stage of the compiler, for people.
+    pub fn describe(&self, stage: Stage) -> String {
+        let plan = self.plan(0);
+        match (stage, &plan.backtracker) {
+            (Stage::Lowered, _) => listing::tree(&self.lowered.hir),
+            (Stage::Simplified, _) => listing::tree(plan.tree(self)),
+            (Stage::Program, _) => listing::program(&self.lowered.hir),
+            (Stage::Operations, Ok(backtracker)) => backtracker.to_string(),
+            (Stage::Operations, Err(reason)) => format!("there are none: {reason}\n"),
+            (Stage::Engines, _) => plan.describe(self),
+        }
     }
 }

@@ -3,7 +3,7 @@
 #![allow(unsafe_code)]
 
 use fastrand::Rng;
-use rexact_engine::{Config, FastPath, Matcher};
+use rexact_engine::{Config, FastPath, Matcher, every_fast_way};
 use rexact_testkit::generate::{Grammar, long_text};
 
 /// One page between two that cannot be read.
@@ -31,17 +31,21 @@ fn no_kernel_reads_outside_the_text() {
     for seed in 0..400 {
         let mut rng = Rng::with_seed(seed);
         let pattern = Grammar::WIDE.pattern(&mut rng, seed as u32 % 2);
-        let [plain, fast @ ..] = [FastPath::Off, FastPath::Auto, FastPath::Narrow, FastPath::Portable]
-            .map(|fast_path| Matcher::new(&pattern, &Config { fast_path, ..Config::default() }).unwrap());
+        let matcher = |(fast_path, forced)| {
+            Matcher::new(&pattern, &Config { fast_path, forced, ..Config::default() }).unwrap()
+        };
+        let plain = matcher((FastPath::Off, None));
+        let mut fast: Vec<_> =
+            every_fast_way().map(matcher).map(|matcher| (matcher.scratch(), matcher)).collect();
         let source = long_text(&mut rng) + &long_text(&mut rng);
-        for length in (0..source.len().min(100)).filter(|&length| source.is_char_boundary(length)) {
+        for length in (0..source.len().min(160)).filter(|&length| source.is_char_boundary(length)) {
             let expected = plain.run(&source[..length]).map(|found| found.span(0));
             for start in [0, page.len() - length] {
                 page[start..start + length].copy_from_slice(&source.as_bytes()[..length]);
                 let text = str::from_utf8(&page[start..start + length]).unwrap();
-                for matcher in &fast {
+                for (scratch, matcher) in &mut fast {
                     assert_eq!(
-                        matcher.run(text).map(|found| found.span(0)),
+                        matcher.find(scratch, text).then(|| scratch.span(0)),
                         expected,
                         "{pattern} on {text:?}"
                     );

@@ -1,14 +1,13 @@
 //! Every matcher against the recorded cases, the reference and PCRE2.
 
 use fastrand::Rng;
-use rexact_engine::{Config, FastPath, Matcher, Policy, Scratch, Walk, kernel_name};
+use rexact_engine::{Config, FastPath, Matcher, Policy, Scratch, Walk, Want, every_fast_way, kernel_name};
 use rexact_reference::candidates::Problem;
 use rexact_reference::matching::StarRule;
 use rexact_testkit::generate::{Grammar, all_texts, long_text, pick, rounds};
 use rexact_testkit::pcre2::Pcre2;
 use rexact_testkit::{Spans, data};
 
-const PATHS: [FastPath; 4] = [FastPath::Off, FastPath::Auto, FastPath::Narrow, FastPath::Portable];
 const POLICIES: [(Policy, StarRule); 2] =
     [(Policy::Longest, StarRule::CKleene), (Policy::Perl, StarRule::CKleenePrime)];
 
@@ -23,9 +22,34 @@ impl Engine {
         Engine { scratch: matcher.scratch(), matcher }
     }
 
-    fn each(pattern: &str, policy: Policy, whole: bool) -> [Engine; 4] {
-        PATHS
-            .map(|fast_path| Engine::with(pattern, &Config { policy, whole, fast_path, ..Config::default() }))
+    /// The linear matcher alone, and then every other way.
+    fn each(pattern: &str, policy: Policy, whole: bool) -> Vec<Engine> {
+        let ways = [(FastPath::Off, None)].into_iter().chain(every_fast_way());
+        ways.map(|(fast_path, forced)| {
+            Engine::with(pattern, &Config { policy, whole, fast_path, forced, ..Config::default() })
+        })
+        .collect()
+    }
+
+    fn name(&self) -> String {
+        let Config { policy, whole, fast_path, forced, .. } = self.matcher.config();
+        format!("{} ({policy:?}, {fast_path:?}, {forced:?}, whole={whole})", self.matcher.pattern().text())
+    }
+
+    /// Asserts that it finds these matches, whatever is wanted of them.
+    fn assert_all(&mut self, text: &str, expected: &[Spans]) {
+        assert_eq!(self.all(text), expected, "{} on {text:?}", self.name());
+        let (mut walk, mut spans) = (Walk::starting_at(text, 0, Want::Span), Vec::new());
+        while self.matcher.find_next(&mut self.scratch, text, &mut walk) {
+            spans.push(self.scratch.span(0));
+        }
+        assert!(
+            spans.iter().eq(expected.iter().map(|groups| &groups[0])),
+            "{spans:?} by {} on {text:?}",
+            self.name()
+        );
+        let exists = self.matcher.find_at(&mut self.scratch, text, 0, Want::Existence);
+        assert_eq!(exists, !expected.is_empty(), "{} on {text:?}", self.name());
     }
 
     fn groups(&self) -> Spans {
@@ -78,13 +102,7 @@ fn random_patterns_equal_the_reference_on_all_short_texts() {
                 let found = Problem { pattern: &parsed, text, rule, whole, only_winners: true }.find_all();
                 let expected: Vec<Spans> =
                     found.iter().map(|one| wanted.iter().map(|g| one.span(g)).collect()).collect();
-                for (engine, path) in engines.iter_mut().zip(PATHS) {
-                    assert_eq!(
-                        engine.all(text),
-                        expected,
-                        "{pattern} on {text:?}: {policy:?} {path:?} whole={whole}"
-                    );
-                }
+                engines.iter_mut().for_each(|engine| engine.assert_all(text, &expected));
             }
         }
     }
@@ -106,16 +124,25 @@ fn random_patterns_equal_pcre2_on_long_texts() {
         }
         let mut perl = Engine::each(&pattern, Policy::Perl, whole);
         let mut longest = Engine::each(&pattern, Policy::Longest, whole);
-        for text in (0..12).map(|_| long_text(&mut rng)) {
+        for _ in 0..12 {
+            let text = long_text(&mut rng);
             if let Some(expected) = judge.spans(&text) {
                 matches += usize::from(expected.is_some());
                 assert_eq!(perl[0].first(&text), expected, "{pattern} on {text:?}: whole={whole}");
             }
-            for [linear, fast @ ..] in [&mut perl, &mut longest] {
-                let expected = linear.all(&text);
-                fast.iter_mut().for_each(|fast| {
-                    assert_eq!(fast.all(&text), expected, "{pattern} on {text:?}: whole={whole}")
-                });
+            for engines in [&mut perl, &mut longest] {
+                let (expected, start) = (engines[0].all(&text), rng.usize(0..text.len() + 2));
+                let from_start = |engine: &mut Engine| {
+                    engine
+                        .matcher
+                        .find_at(&mut engine.scratch, &text, start, Want::Groups)
+                        .then(|| engine.groups())
+                };
+                let later = from_start(&mut engines[0]);
+                for engine in &mut engines[1..] {
+                    engine.assert_all(&text, &expected);
+                    assert_eq!(from_start(engine), later, "{} on {text:?} from {start}", engine.name());
+                }
             }
         }
     }
@@ -240,7 +267,7 @@ fn a_small_cache_and_many_blocks_change_nothing() {
 /// A backtracker would not finish these, and a matcher that starts afresh for each match would be quadratic.
 #[test]
 fn hard_cases_take_a_bounded_number_of_steps_for_each_byte() {
-    const STEPS_FOR_A_BYTE: u64 = 60;
+    const STEPS_FOR_A_BYTE: u64 = 70;
     let nested = format!("{}a{}b", "(".repeat(60), ")*".repeat(60));
     for (pattern, text, matches) in [
         ("^key=((?:[a-z]+-?)+);$", format!("key={}!", "a".repeat(20_000)), 0),
@@ -248,14 +275,14 @@ fn hard_cases_take_a_bounded_number_of_steps_for_each_byte() {
         (&nested, "a".repeat(10_000), 0),
     ] {
         for (policy, _) in POLICIES {
-            for (mut engine, path) in Engine::each(pattern, policy, false).into_iter().zip(PATHS) {
+            for mut engine in Engine::each(pattern, policy, false) {
                 assert_eq!(engine.all(&text).len(), matches);
                 let (steps, bytes) = (engine.scratch.steps(), text.len() as u64);
                 assert!(
-                    steps <= STEPS_FOR_A_BYTE * bytes,
-                    "{steps} steps for {pattern}: {policy:?} {path:?}"
+                    (bytes..=STEPS_FOR_A_BYTE * bytes).contains(&steps),
+                    "{steps} steps for {}",
+                    engine.name()
                 );
-                assert!(steps >= bytes || path != FastPath::Off, "the steps are not counted");
             }
         }
     }

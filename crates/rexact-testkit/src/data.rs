@@ -52,16 +52,20 @@ pub fn workloads() -> Option<Vec<Workload>> {
     Some(lines("workloads.tsv")?.iter().map(|line| workload(line).expect("three columns")).collect())
 }
 
+/// Each line of a file of JSON lines.
+pub fn objects(name: &str) -> Option<Vec<serde_json::Value>> {
+    Some(lines(name)?.iter().map(|line| serde_json::from_str(line).expect("a line of JSON")).collect())
+}
+
+/// The list of strings under `key`.
+pub fn strings(object: &serde_json::Value, key: &str) -> Vec<String> {
+    serde_json::from_value(object[key].clone()).expect("a list of strings")
+}
+
 /// The patterns and the sample lines of each of lnav's formats.
 pub fn lnav() -> Option<Vec<(Vec<String>, Vec<String>)>> {
-    let format = |line: &String| {
-        let format: serde_json::Value = serde_json::from_str(line).ok()?;
-        let list = |key: &str| serde_json::from_value(format[key].clone()).ok();
-        Some((list("patterns")?, list("samples")?))
-    };
-    Some(
-        lines("lnav/formats.jsonl")?.iter().map(|line| format(line).expect("patterns and samples")).collect(),
-    )
+    let formats = objects("lnav/formats.jsonl")?;
+    Some(formats.iter().map(|format| (strings(format, "patterns"), strings(format, "samples"))).collect())
 }
 
 #[cfg(test)]

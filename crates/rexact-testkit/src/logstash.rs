@@ -62,6 +62,11 @@ fn with_ascii_shorthands(pattern: &str) -> String {
 }
 
 impl Expanded {
+    /// The same in PCRE2's syntax, for lines of ASCII.
+    pub fn for_pcre2(&self) -> String {
+        format!("(?nm){}", self.pattern.replace("[[[:alnum:]]", "[[:alnum:]").replace("(?m", "(?s"))
+    }
+
     pub fn oniguruma(&self) -> onig::Regex {
         onig::Regex::with_options(
             &with_ascii_shorthands(&self.pattern),

@@ -73,6 +73,10 @@ impl Pcre2 {
         (status >= PCRE2_ERROR_NOMATCH).then_some(status >= 0)
     }
 
+    pub fn group_count(&self) -> usize {
+        self.groups
+    }
+
     /// A group's span in the last match.
     #[inline]
     pub fn span(&self, group: usize) -> Option<(usize, usize)> {

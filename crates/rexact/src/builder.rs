@@ -94,4 +94,10 @@ impl RegexBuilder {
     pub fn fast_path(&mut self, path: FastPath) -> &mut RegexBuilder {
         self.with(|config| config.fast_path = path)
     }
+
+    /// For this project's own tests.
+    #[doc(hidden)]
+    pub fn forced(&mut self, forced: Option<rexact_engine::Forced>) -> &mut RegexBuilder {
+        self.with(|config| config.forced = forced)
+    }
 }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::{Index, Range};
 use std::sync::Arc;
 
-use rexact_engine::{Matcher, Scratch};
+use rexact_engine::{Matcher, Scratch, Want};
 use rexact_syntax::Pattern;
 
 use crate::Regex;
@@ -156,12 +156,12 @@ impl CaptureLocations {
     }
 
     #[inline]
-    pub(crate) fn search<'t>(&mut self, regex: &Regex, text: &'t str) -> Option<Match<'t>> {
+    pub(crate) fn search<'t>(&mut self, regex: &Regex, text: &'t str, start: usize) -> Option<Match<'t>> {
         if !Arc::ptr_eq(&self.regex.0, &regex.0) {
             std::hint::cold_path();
             *self = CaptureLocations::new(regex);
         }
-        let found = regex.matcher().find(self.scratch.as_mut()?, text);
+        let found = regex.matcher().find_at(self.scratch.as_mut()?, text, start, Want::Groups);
         self.readable = if found { self.groups } else { 0 };
         Match::new(text, self.get(0))
     }

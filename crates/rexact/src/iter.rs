@@ -2,7 +2,7 @@
 
 use std::iter::FusedIterator;
 
-use rexact_engine::{Scratch, Walk};
+use rexact_engine::{Scratch, Walk, Want};
 
 use crate::pool::Lease;
 use crate::{Captures, Match, Regex};
@@ -16,8 +16,9 @@ pub(crate) struct Cursor<'r, 't> {
 }
 
 impl<'r, 't> Cursor<'r, 't> {
-    pub fn new(regex: &'r Regex, text: &'t str) -> Cursor<'r, 't> {
-        Cursor { regex, text, scratch: regex.scratch(), walk: Walk::new(text) }
+    #[inline]
+    pub fn new(regex: &'r Regex, text: &'t str, want: Want) -> Cursor<'r, 't> {
+        Cursor { regex, text, scratch: regex.scratch(), walk: Walk::starting_at(text, 0, want) }
     }
 
     #[inline]

@@ -1,7 +1,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use rexact_engine::{Matcher, Scratch};
+use rexact_engine::{Matcher, Scratch, Want};
 
 use crate::iter::Cursor;
 use crate::pool::{Lease, Pool};
@@ -40,6 +40,7 @@ impl Regex {
         &self.0.matcher
     }
 
+    #[inline]
     pub(crate) fn scratch(&self) -> Lease<'_, Scratch> {
         self.0.pool.lease(|| self.matcher().scratch())
     }
@@ -61,12 +62,34 @@ impl Regex {
 
     /// Whether there is a match.
     pub fn is_match(&self, text: &str) -> bool {
-        self.matcher().find(&mut self.scratch(), text)
+        self.is_match_at(text, 0)
+    }
+
+    /// Whether a match starts at `start` or later. See [`Regex::find_at`].
+    #[inline]
+    pub fn is_match_at(&self, text: &str, start: usize) -> bool {
+        self.matcher().find_at(&mut self.scratch(), text, start, Want::Existence)
     }
 
     /// The first match.
     pub fn find<'t>(&self, text: &'t str) -> Option<Match<'t>> {
-        self.find_iter(text).next()
+        self.find_at(text, 0)
+    }
+
+    /// The first match that starts at `start` or later. Unlike a search in `&text[start..]`, assertions see the
+    /// text before it. A `start` inside a character stands for the next one, and one beyond the text finds nothing.
+    ///
+    /// ```
+    /// let re = rexact::Regex::new(r"\bid\b")?;
+    /// assert_eq!(re.find_at("pid id", 1).map(|found| found.start()), Some(4));
+    /// # Ok::<(), rexact::Error>(())
+    /// ```
+    #[inline]
+    pub fn find_at<'t>(&self, text: &'t str, start: usize) -> Option<Match<'t>> {
+        let mut scratch = self.scratch();
+        self.matcher()
+            .find_at(&mut scratch, text, start, Want::Span)
+            .then(|| Match::new(text, scratch.span(0)))?
     }
 
     /// Every match. An empty one is not reported where the last one ended.
@@ -78,17 +101,25 @@ impl Regex {
     /// # Ok::<(), rexact::Error>(())
     /// ```
     pub fn find_iter<'r, 't>(&'r self, text: &'t str) -> Matches<'r, 't> {
-        Matches(Cursor::new(self, text))
+        Matches(Cursor::new(self, text, Want::Span))
     }
 
     /// The groups of the first match.
     pub fn captures<'t>(&self, text: &'t str) -> Option<Captures<'t>> {
-        self.captures_iter(text).next()
+        self.captures_at(text, 0)
+    }
+
+    /// The groups of the first match that starts at `start` or later. See [`Regex::find_at`].
+    pub fn captures_at<'t>(&self, text: &'t str, start: usize) -> Option<Captures<'t>> {
+        let (matcher, mut scratch) = (self.matcher(), self.scratch());
+        matcher
+            .find_at(&mut scratch, text, start, Want::Groups)
+            .then(|| Captures::new(matcher, &scratch, text))
     }
 
     /// The groups of every match.
     pub fn captures_iter<'r, 't>(&'r self, text: &'t str) -> CaptureMatches<'r, 't> {
-        CaptureMatches(Cursor::new(self, text))
+        CaptureMatches(Cursor::new(self, text, Want::Groups))
     }
 
     /// Room for the spans of a match, to be reused with [`Regex::captures_read`].
@@ -107,7 +138,18 @@ impl Regex {
     /// ```
     #[inline]
     pub fn captures_read<'t>(&self, locations: &mut CaptureLocations, text: &'t str) -> Option<Match<'t>> {
-        locations.search(self, text)
+        locations.search(self, text, 0)
+    }
+
+    /// As [`Regex::captures_read`], for the first match that starts at `start` or later. See [`Regex::find_at`].
+    #[inline]
+    pub fn captures_read_at<'t>(
+        &self,
+        locations: &mut CaptureLocations,
+        text: &'t str,
+        start: usize,
+    ) -> Option<Match<'t>> {
+        locations.search(self, text, start)
     }
 
     /// The parts of `text` between the matches.

@@ -44,7 +44,7 @@ impl RuleList {
 
     /// The index of the first rule that matches.
     pub fn first_match(&self, text: &str) -> Option<usize> {
-        self.0.list.find(&mut self.scratch(), text)
+        self.0.list.first_match(&mut self.scratch(), text)
     }
 
     /// The index of the first rule that matches, and its groups.

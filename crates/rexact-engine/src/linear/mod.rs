@@ -14,21 +14,22 @@
 mod states;
 mod values;
 
+use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
+use rexact_charset::ClassId;
 use states::{Row, States};
 
 use crate::hir::{Hir, Slot};
-use crate::program::{Behind, Node, NodeId, Predecessors, Program, ViewId};
+use crate::program::{Behind, BehindState, Graph, Node, NodeId, ViewId};
 
 const BLOCK_BYTES: usize = 1 << 16;
 
 #[derive(Debug)]
 pub struct Linear {
-    program: Program,
-    start: NodeId,
-    by_epsilon: Predecessors,
-    by_char: Predecessors,
+    graph: Graph,
+    /// The most bytes that the look-behinds can reach back, one inside another.
+    longest_look_behind: Option<usize>,
     /// Nodes that are live whatever follows: the end of the match, and of each atomic group.
     seeds: Vec<NodeId>,
     cache_limit: usize,
@@ -46,8 +47,11 @@ struct Block {
 pub struct Pass {
     states: States,
     behind: Behind,
-    /// The view at each position, only for a program with long look-behinds.
+    /// The view at each position from `start` on, only for a program with long look-behinds.
     views: Vec<ViewId>,
+    start: usize,
+    /// The state of the look-behinds at `start`.
+    behind_at_start: Option<BehindState>,
     /// The blocks still to the right of the loaded one, the nearest last.
     later: Vec<Block>,
     /// The state at each byte of the loaded block, counted back from `end`.
@@ -57,9 +61,20 @@ pub struct Pass {
     pub steps: u64,
 }
 
+/// In characters, with one more for what an assertion asks about.
+fn longest_look_behind(hir: &Hir) -> Option<u64> {
+    let inner =
+        hir.children().iter().try_fold(0, |longest, child| Some(longest_look_behind(child)?.max(longest)))?;
+    match hir {
+        Hir::Look(body, look) if look.behind => body.lengths().1?.checked_add(inner)?.checked_add(1),
+        _ => Some(inner),
+    }
+}
+
 impl Linear {
     pub fn new(hir: &Hir, cache_limit: usize) -> Linear {
-        let (program, start) = Program::of_piece(hir, &[]);
+        let graph = Graph::new(hir);
+        let program = &graph.program;
         let is_seed = |id: &NodeId| match program.nodes[*id as usize] {
             Node::Accept => true,
             Node::Exit { scope, .. } => program.scopes[scope as usize].atomic == scope,
@@ -67,27 +82,37 @@ impl Linear {
         };
         Linear {
             seeds: (0..program.nodes.len() as NodeId).filter(is_seed).collect(),
-            by_epsilon: program.predecessors(Node::ways_on),
-            by_char: program.predecessors(Node::after_char),
-            program,
-            start,
+            longest_look_behind: longest_look_behind(hir)
+                .and_then(|characters| usize::try_from(characters).ok()?.checked_mul(4)),
+            graph,
             cache_limit,
         }
     }
 
     pub fn pass(&self) -> Pass {
-        let (states, behind) = (States::new(&self.program), Behind::new(&self.program));
-        Pass { states, behind, views: Vec::new(), later: Vec::new(), trace: Vec::new(), end: 0, steps: 0 }
+        let (states, behind) = (States::new(&self.graph.program), Behind::new(&self.graph.program));
+        Pass {
+            states,
+            behind,
+            views: Vec::new(),
+            start: 0,
+            behind_at_start: None,
+            later: Vec::new(),
+            trace: Vec::new(),
+            end: 0,
+            steps: 0,
+        }
     }
 
-    /// The backward pass over `text[from..]`, which serves every later [`Linear::find`] on it.
-    pub fn prepare(&self, pass: &mut Pass, text: &str, from: usize) {
-        self.look_behind(pass, text);
+    /// The backward pass over a window of the text, which serves every later [`Linear::find`] in it. No path
+    /// beyond the window is seen. If it `continues`, the last window was in the same text and started no later.
+    pub fn prepare(&self, pass: &mut Pass, text: &str, window: Range<usize>, continues: bool) {
+        self.look_behind(pass, text, window.clone(), continues);
         pass.later.clear();
         pass.states.make_room(self.cache_limit);
-        let view = self.view_at(pass, text, text.len());
-        let mut row = pass.states.next(self, &pass.behind, States::NOTHING, view, self.program.end_class());
-        let (mut end, mut checkpoint_bytes) = (text.len(), 0);
+        let (view, class) = (self.view_at(pass, text, window.end), self.class_at(text, window.end));
+        let mut row = pass.states.next(self, &pass.behind, States::NOTHING, view, class);
+        let (from, mut end, mut checkpoint_bytes) = (window.start, window.end, 0);
         loop {
             let wanted = text.floor_char_boundary(end.saturating_sub(BLOCK_BYTES)).max(from);
             let limit = self.cache_limit.max(checkpoint_bytes);
@@ -103,26 +128,47 @@ impl Linear {
         }
     }
 
-    fn look_behind(&self, pass: &mut Pass, text: &str) {
-        if self.program.behinds.is_empty() {
+    fn class_at(&self, text: &str, at: usize) -> ClassId {
+        let program = &self.graph.program;
+        text[at..].chars().next().map_or(program.end_class(), |c| program.alphabet.class_of(c))
+    }
+
+    fn look_behind(&self, pass: &mut Pass, text: &str, window: Range<usize>, continues: bool) {
+        let program = &self.graph.program;
+        if program.behinds.is_empty() {
             return;
         }
-        pass.steps += text.len() as u64;
+        let earliest = text
+            .floor_char_boundary(window.start.saturating_sub(self.longest_look_behind.unwrap_or(usize::MAX)));
+        let (first, state) = match pass.behind_at_start.take().filter(|_| continues && pass.start >= earliest)
+        {
+            Some(state) => (pass.start, state),
+            None => (earliest, Behind::without_threads(program, text[..earliest].chars().next_back())),
+        };
+        let mut state = pass.behind.state_id(state);
+        pass.steps += (window.end - first) as u64;
         pass.views.clear();
-        pass.views.resize(text.len() + 1, 0);
-        let classes = text.char_indices().map(|(at, c)| (at, self.program.alphabet.class_of(c)));
-        let mut state = 0;
-        for (at, class) in classes.chain([(text.len(), self.program.end_class())]) {
+        pass.views.resize(window.len() + 1, 0);
+        pass.start = window.start;
+        for at in text[first..window.end].char_indices().map(|(offset, _)| first + offset).chain([window.end])
+        {
             if pass.behind.bytes() > self.cache_limit {
                 state = pass.behind.shrink(state);
             }
-            (pass.views[at], state) = pass.behind.step(&self.program, state, class);
+            if at == window.start {
+                pass.behind_at_start = Some(pass.behind.state(state).clone());
+            }
+            (pass.views[at.saturating_sub(window.start)], state) =
+                pass.behind.step(program, state, self.class_at(text, at));
         }
     }
 
     fn view_at(&self, pass: &Pass, text: &str, at: usize) -> ViewId {
-        let side = |c| self.program.sides.of_class[self.program.alphabet.class_of(c) as usize];
-        pass.views.get(at).copied().unwrap_or_else(|| text[..at].chars().next_back().map_or(0, side))
+        let side = |c| self.graph.program.sides.of_class[self.graph.program.alphabet.class_of(c) as usize];
+        pass.views
+            .get(at - pass.start)
+            .copied()
+            .unwrap_or_else(|| text[..at].chars().next_back().map_or(0, side))
     }
 
     /// Loads the block that ends at `range.end` in state `row`. It stops short of `range.start` if
@@ -131,7 +177,7 @@ impl Linear {
         &self,
         pass: &mut Pass,
         text: &str,
-        range: std::ops::Range<usize>,
+        range: Range<usize>,
         mut row: Row,
         limit: usize,
     ) -> (usize, Row) {
@@ -145,7 +191,7 @@ impl Linear {
             at -= pass.states.follow_ascii(&text.as_bytes()[..at], range.start, &mut row, trace);
             let Some(c) = text[range.start..at].chars().next_back() else { break };
             let view = self.view_at(pass, text, at - c.len_utf8());
-            row = pass.states.next(self, &pass.behind, row, view, self.program.alphabet.class_of(c));
+            row = pass.states.next(self, &pass.behind, row, view, self.graph.program.alphabet.class_of(c));
             pass.trace[range.end - at + 1..][..c.len_utf8()].fill(row);
             at -= c.len_utf8();
             if pass.states.bytes() > limit {
@@ -172,7 +218,7 @@ impl Linear {
         &self,
         pass: &mut Pass,
         text: &str,
-        mut starts: std::ops::RangeInclusive<usize>,
+        mut starts: RangeInclusive<usize>,
         mut save: impl FnMut(Slot, usize),
     ) -> bool {
         let found = starts.find(|&at| {
@@ -181,8 +227,8 @@ impl Linear {
             pass.states.starts_match(pass.trace[pass.end - at]) && text.is_char_boundary(at)
         });
         let Some(mut at) = found else { return false };
-        let nodes = &self.program.nodes[..];
-        let mut id = self.start;
+        let nodes = &self.graph.program.nodes[..];
+        let mut id = self.graph.start;
         loop {
             id = match nodes[id as usize] {
                 Node::Char { next, .. } => {
@@ -229,7 +275,7 @@ mod tests {
         let bytes = [1 << 10, 64 << 10, 1 << 20].map(|limit| {
             let linear = Linear::new(&matcher.lowered().hir, limit);
             let mut pass = linear.pass();
-            linear.prepare(&mut pass, &text, 0);
+            linear.prepare(&mut pass, &text, 0..text.len(), false);
             let checkpoints: usize = pass.later.iter().map(|block| size_of_val(&*block.state_at_end)).sum();
             checkpoints + limit.max(checkpoints).max(pass.states.bytes())
         });

@@ -61,7 +61,7 @@ impl Values {
         view: &View,
         class: ClassId,
     ) -> &[u32] {
-        let program = &linear.program;
+        let program = &linear.graph.program;
         let after = program.sample(class);
         let (exits, entries) = from[flag_words + 1..].split_at(3 * from[flag_words] as usize);
         self.exits.clear();
@@ -69,7 +69,7 @@ impl Values {
         self.key.clear();
         self.key.resize(flag_words, 0);
         for entry in entries.chunks(2) {
-            for &id in linear.by_char.of(entry[0]) {
+            for &id in linear.graph.by_char.of(entry[0]) {
                 if let (Node::Char { set, .. }, Some(c)) = (program.nodes[id as usize], after)
                     && program.sets[set as usize].contains(c)
                 {
@@ -87,11 +87,11 @@ impl Values {
                 if value != DEAD {
                     self.of_node[id as usize] = value;
                     self.live.push(id);
-                    linear.by_epsilon.of(id).iter().for_each(|&before| self.schedule(before));
+                    linear.graph.by_epsilon.of(id).iter().for_each(|&before| self.schedule(before));
                 }
             }
         }
-        if self.of_node[linear.start as usize] != DEAD {
+        if self.of_node[linear.graph.start as usize] != DEAD {
             self.set_flag(program.split_count as u32);
         }
         self.write_key(linear);
@@ -163,8 +163,8 @@ impl Values {
         let mut entries = Vec::with_capacity(live.len());
         for id in live.drain(..) {
             let value = std::mem::replace(&mut self.of_node[id as usize], DEAD);
-            if !linear.by_char.of(id).is_empty() {
-                entries.extend([id, self.keep(&linear.program, value)]);
+            if !linear.graph.by_char.of(id).is_empty() {
+                entries.extend([id, self.keep(&linear.graph.program, value)]);
             }
         }
         self.live = live;

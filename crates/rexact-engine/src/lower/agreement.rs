@@ -12,7 +12,7 @@ const LARGEST: u64 = 2_000;
 /// So are repeats with this many inside one another, since each proof goes over all that it holds.
 const DEEPEST: usize = 8;
 
-pub(super) fn orders_agree(repeat: &Repeat) -> bool {
+pub fn orders_agree(repeat: &Repeat) -> bool {
     let body = &repeat.body;
     if body.can_be_empty() {
         return false;

@@ -7,6 +7,7 @@ use rexact_syntax::ast::{Count, Edge, Kind, Node};
 use rexact_syntax::{Pattern, Shape};
 use rustc_hash::FxHashMap;
 
+pub(crate) use self::agreement::orders_agree;
 use crate::hir::{Hir, Lowered, Repeat, Slot};
 
 /// Which candidate of a repeat is preferred.
@@ -231,7 +232,7 @@ impl<'a> Lowering<'a> {
         let extra_round = self.probes.at(Site::ExtraRound(identity(node))).map(|capture| 2 * capture as Slot);
         let mut repeat = Repeat { body, count, ranked: false, extra_round };
         let has_choice = !count.is_fixed() && !count.is_optional();
-        repeat.ranked = self.policy == Policy::Longest && has_choice && !agreement::orders_agree(&repeat);
+        repeat.ranked = self.policy == Policy::Longest && has_choice && !orders_agree(&repeat);
         Hir::Repeat(Box::new(repeat))
     }
 }

@@ -45,13 +45,13 @@ pub struct View {
 pub type ViewId = u32;
 
 /// The side of the last character, and the threads of each look-behind.
-type State = (u32, Vec<Vec<NodeId>>);
+pub type BehindState = (u32, Vec<Vec<NodeId>>);
 
 /// A DFA, built as it is used, from the text so far to the [`View`]. It starts in state 0.
 #[derive(Debug, Default)]
 pub struct Behind {
-    states: Vec<State>,
-    state_ids: FxHashMap<State, u32>,
+    states: Vec<BehindState>,
+    state_ids: FxHashMap<BehindState, u32>,
     views: Vec<View>,
     view_ids: FxHashMap<View, ViewId>,
     moves: FxHashMap<(u32, ClassId), (ViewId, u32)>,
@@ -122,7 +122,17 @@ impl Behind {
         })
     }
 
-    fn state_id(&mut self, state: State) -> u32 {
+    /// The state after `before`, with no look-behind under way.
+    pub(crate) fn without_threads(program: &Program, before: Option<char>) -> BehindState {
+        let side = before.map_or(0, |c| program.sides.of_class[program.alphabet.class_of(c) as usize]);
+        (side, vec![Vec::new(); program.behinds.len()])
+    }
+
+    pub(crate) fn state(&self, id: u32) -> &BehindState {
+        &self.states[id as usize]
+    }
+
+    pub(crate) fn state_id(&mut self, state: BehindState) -> u32 {
         *self.state_ids.entry(state).or_insert_with_key(|state| {
             self.bytes += 64 + state.1.iter().map(|threads| 64 + 8 * threads.len()).sum::<usize>();
             self.states.push(state.clone());

@@ -8,6 +8,7 @@ use rexact_charset::{Alphabet, CharSet, ClassId};
 use rexact_syntax::ast::{Edge, Span};
 use rustc_hash::FxHashSet;
 
+pub(crate) use behind::BehindState;
 pub use behind::{Behind, Sides, View, ViewId};
 pub use build::Builder;
 
@@ -207,6 +208,24 @@ impl Program {
         let starts =
             (0..=self.nodes.len() as NodeId).map(|id| pairs.partition_point(|pair| pair.0 < id) as u32);
         Predecessors { starts: starts.collect(), nodes: pairs.iter().map(|pair| pair.1).collect() }
+    }
+}
+
+/// The program of one piece, with what it takes to walk it backwards.
+#[derive(Debug)]
+pub(crate) struct Graph {
+    pub program: Program,
+    pub start: NodeId,
+    pub by_epsilon: Predecessors,
+    pub by_char: Predecessors,
+}
+
+impl Graph {
+    pub fn new(hir: &Hir) -> Graph {
+        let (program, start) = Program::of_piece(hir, &[]);
+        let (by_epsilon, by_char) =
+            (program.predecessors(Node::ways_on), program.predecessors(Node::after_char));
+        Graph { program, start, by_epsilon, by_char }
     }
 }
 

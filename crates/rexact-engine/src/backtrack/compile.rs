@@ -1,0 +1,386 @@
+//! From the simplified tree to the operations of the backtracker.
+
+use std::sync::OnceLock;
+
+use rexact_charset::CharSet;
+use rexact_syntax::ast::{Count, Edge, Look, Side};
+use rustc_hash::FxHashMap;
+
+use super::branch::add_shortcuts;
+use super::emit::Emitter;
+use super::first::First;
+use super::op::{Code, EdgeTest, FAIL, Flexible, Op, Run, Words};
+use super::ranked::{Ends, RankedRepeat};
+use crate::hir::{Hir, Repeat, Slot};
+use crate::vector::{ByteRanges, ByteSet, Stencil};
+
+/// Whether these alternatives become one [`Op::Words`].
+pub fn is_word_set(branches: &[Hir]) -> bool {
+    word_set(branches).is_some()
+}
+
+fn word_set(branches: &[Hir]) -> Option<Words> {
+    Words::new(&branches.iter().map(Hir::as_word).collect::<Option<Vec<String>>>()?)
+}
+
+/// `None` if the pattern is too large.
+pub fn compile(hir: &Hir, slot_count: usize, cache_limit: usize) -> Option<Code> {
+    let mut writes = vec![0; slot_count];
+    count_writes(hir, 1, &mut writes);
+    let mut compiler = Compiler {
+        out: Emitter::new(),
+        backtracks: false,
+        ranked: Vec::new(),
+        ranked_indexes: FxHashMap::default(),
+        undone: Vec::new(),
+        writes,
+        slot_count,
+        choices: 0,
+        optional: false,
+        behind: First::SURE,
+    };
+    // The machine itself saves the ends of the match.
+    let mut items: Vec<&Hir> = hir.items().iter().filter(|item| !matches!(item, Hir::Save(0 | 1))).collect();
+    let end = Hir::Edge(Edge::end_of_text());
+    let mut at_end = false;
+    while let Some(last) =
+        items.iter().rposition(|item| !matches!(item, Hir::Save(_))).filter(|&i| *items[i] == end)
+    {
+        items.remove(last);
+        at_end = true;
+    }
+    let [greedy, backtracking] = [false, true].map(|backtracks| {
+        (compiler.backtracks, compiler.behind) = (backtracks, First::SURE);
+        compiler.sequence(&items, if at_end { First::SURE.before(&end) } else { First::SURE });
+        compiler.out.push(Op::Match { at_end });
+        std::mem::replace(&mut compiler.out, Emitter::new()).finish()
+    });
+    let Compiler { mut ranked, undone: mut optional_slots, slot_count, .. } = compiler;
+    // A group whose start is unset is unset.
+    optional_slots.retain(|slot| slot % 2 == 0);
+    optional_slots.sort_unstable();
+    optional_slots.dedup();
+    let share = cache_limit / ranked.len().max(1);
+    ranked.iter_mut().for_each(|repeat| repeat.cache_limit = share);
+    let mut greedy = greedy?;
+    add_shortcuts(&mut greedy);
+    Some(Code { greedy, backtracking: backtracking?, ranked, optional_slots, slot_count })
+}
+
+struct Compiler {
+    out: Emitter,
+    /// Without backtracking, there is nothing to undo and nothing to cut.
+    backtracks: bool,
+    ranked: Vec<RankedRepeat>,
+    /// By the address of the tree's node, so that both passes and all the copies of a repeat share one DFA.
+    ranked_indexes: FxHashMap<usize, usize>,
+    /// The slot of each save of a group so far that is undone on failure.
+    undone: Vec<Slot>,
+    /// For each slot, whether one match can write it never, once or more often.
+    writes: Vec<u8>,
+    slot_count: usize,
+    /// How many of the operations so far can leave a choice open.
+    choices: usize,
+    /// A match may pass by this part, or pass through it more than once.
+    optional: bool,
+    /// What can stand just before this place; the text's start counts as its end does.
+    behind: First,
+}
+
+impl Compiler {
+    fn sequence(&mut self, items: &[&Hir], follow: First) {
+        let (mut kept, mut next) = (Vec::new(), follow);
+        for &item in items.iter().rev() {
+            // It forbids only what cannot come here anyway.
+            if !matches!(item, Hir::Look(body, Look { behind: false, negated: true }) if !First::SURE.before(body).meets(next))
+            {
+                kept.push((item, next));
+                next = next.before(item);
+            }
+        }
+        for (item, follow) in kept.into_iter().rev() {
+            if !self.out.is_too_long() {
+                self.piece(item, follow);
+            }
+        }
+    }
+
+    fn part(&mut self, hir: &Hir, follow: First) {
+        self.sequence(&hir.items().iter().collect::<Vec<_>>(), follow);
+    }
+
+    fn optional_part(&mut self, hir: &Hir, follow: First) {
+        let outside = std::mem::replace(&mut self.optional, true);
+        self.part(hir, follow);
+        self.optional = outside;
+    }
+
+    fn piece(&mut self, hir: &Hir, follow: First) {
+        let behind = self.behind.after(hir);
+        match hir {
+            Hir::Class(set, _) => self.exactly(set, 1),
+            Hir::Concat(_) => self.part(hir, follow),
+            Hir::Alternation(branches) => self.alternation(branches, follow),
+            Hir::Repeat(repeat) => match hir.as_run() {
+                Some((set, count)) => self.run(set, count, follow),
+                None if repeat.ranked => self.ranked(hir, repeat, follow),
+                None => self.rounds(repeat, follow),
+            },
+            Hir::Atomic(body) => self.atomic(body),
+            // The end of a group that is passed once means nothing while its start is unset.
+            Hir::Save(slot)
+                if self.optional && self.backtracks && (slot % 2 == 0 || self.writes[*slot as usize] > 1) =>
+            {
+                self.undone.push(*slot);
+                self.out.push(Op::TrySave(*slot));
+            }
+            Hir::Save(slot) => self.out.save(*slot),
+            Hir::Edge(edge) if First::ensure(edge, self.behind, follow) => {}
+            Hir::Edge(edge) => _ = self.out.push(Op::Edge(EdgeTest::new(edge))),
+            Hir::Look(body, look) => self.look(body, *look),
+        }
+        self.behind = behind;
+    }
+
+    fn exactly(&mut self, set: &CharSet, count: u32) {
+        let bytes: Option<Vec<ByteRanges>> = match set.as_single() {
+            Some(c) => Some(c.encode_utf8(&mut [0; 4]).bytes().map(ByteRanges::single).collect()),
+            None => ByteRanges::of_set(set).map(|ranges| vec![ranges]),
+        };
+        match bytes.filter(|_| count as usize <= Stencil::CAPACITY) {
+            Some(bytes) => (0..count).for_each(|_| bytes.iter().for_each(|&byte| self.out.byte(byte))),
+            None if count == 0 => {}
+            None => _ = self.out.push(Op::Run(Run::new(set, count, Some(count)))),
+        }
+    }
+
+    fn run(&mut self, set: &CharSet, count: Count, follow: First) {
+        if count.is_fixed() || count.lazy && follow.sure {
+            return self.exactly(set, count.min);
+        }
+        let mut run = Run::new(set, count.min, count.max);
+        if follow.sure || !follow.meets(First::of_set(set)) {
+            self.out.push(Op::Run(run));
+            return;
+        } else if count.min > 1 && run.extent.decoded.is_some() {
+            // So the shortest candidate of a run ends `min` bytes on, or else at the end of that character.
+            self.exactly(set, count.min);
+            return self.run(
+                set,
+                Count { min: 0, max: count.max.map(|max| max - count.min), ..count },
+                follow,
+            );
+        }
+        let mut stop_or_follow = None;
+        if count.lazy && count.max.is_none() && (set.is_ascii() || set.has_all_non_ascii()) {
+            self.exactly(set, count.min);
+            run = Run::new(set, 0, None);
+            stop_or_follow =
+                Some(ByteSet::new(!set.ascii_bits() | follow.ascii, set.is_ascii() || follow.non_ascii));
+        }
+        let flexible = Flexible { run, follow: follow.bytes(), follow_end: follow.end, stop_or_follow };
+        self.choices += 1;
+        self.out.push(if count.lazy { Op::Lazy(flexible) } else { Op::Greedy(flexible) });
+    }
+
+    fn alternation(&mut self, branches: &[Hir], follow: First) {
+        if let Some(words) = word_set(branches) {
+            self.out.push(Op::Words(words));
+            return;
+        }
+        let (mut ways, mut jumps, behind) = (Vec::new(), Vec::new(), self.behind);
+        for (index, branch) in branches.iter().enumerate() {
+            let has_more = index + 1 < branches.len();
+            let test = has_more.then(|| self.out.push(Op::Nothing));
+            ways.push((test, follow.before(branch), self.out.label()));
+            self.behind = behind;
+            self.optional_part(branch, follow);
+            jumps.extend(has_more.then(|| self.out.push(Op::Nothing)));
+        }
+        let end = self.out.label();
+        jumps.into_iter().for_each(|jump| self.out.replace(jump, Op::Jump(end)));
+        self.choices += usize::from(self.out.link(&ways));
+    }
+
+    fn ranked(&mut self, hir: &Hir, repeat: &Repeat, follow: First) {
+        // If the rest cannot start with any of its characters, all its ways to success end at one place.
+        if !follow.meets(First::of_set(&repeat.body.characters())) {
+            return self.rounds(repeat, follow);
+        }
+        let index = *self.ranked_indexes.entry(std::ptr::from_ref(hir).addr()).or_insert_with(|| {
+            let lazy = repeat.count.lazy;
+            self.ranked.push(RankedRepeat {
+                repeat: hir.clone(),
+                lazy,
+                cache_limit: 0,
+                automaton: OnceLock::new(),
+            });
+            self.ranked.len() - 1
+        });
+        let start = self.own_slots();
+        self.out.push(Op::Ends(Box::new(Ends { repeat: index, follow }), start));
+        self.choices += 1;
+        // With the span fixed, its rounds are the first that fill it.
+        if hir.any(&|part| matches!(part, Hir::Save(_) | Hir::Atomic(_) | Hir::Look(..))) {
+            self.out.push(Op::Save(start + 1));
+            self.committed(hir, |compiler| {
+                compiler.out.push(Op::Return(start));
+                compiler.rounds(repeat, follow.unsure());
+                compiler.out.push(Op::Arrive(start + 1));
+            });
+        }
+    }
+
+    fn rounds(&mut self, Repeat { body, count, ranked, .. }: &Repeat, follow: First) {
+        let round = follow.unsure().before(body);
+        let after_round = round.union(follow);
+        // An empty round beyond the minimum fails a ranked repeat, and ends any other that has no maximum.
+        let is_watched = body.can_be_empty() && (*ranked || count.max.is_none());
+        let must_move = is_watched && *ranked;
+        let loops_back = count.max.is_none() && count.min > 0 && !must_move;
+        for done in 1..=count.min - u32::from(loops_back) {
+            let next = if done < count.min { after_round.unsure() } else { after_round };
+            self.optional_part(body, if count.max == Some(done) { follow } else { next });
+            if self.out.is_too_long() {
+                return;
+            }
+        }
+        // Each choice is a branch and the code of the round that it may start.
+        let (mut choices, mut watches) = (Vec::new(), Vec::new());
+        for left in (0..count.max.map_or(1, |max| max - count.min)).rev() {
+            let test = (!loops_back).then(|| self.out.push(Op::Nothing));
+            let code = self.out.label();
+            let round_start = is_watched.then(|| self.own_slots());
+            round_start.into_iter().for_each(|slot| _ = self.out.push(Op::TrySave(slot)));
+            self.behind = self.behind.union(self.behind.after(body));
+            let next = if left == 0 && count.max.is_some() { follow } else { after_round };
+            self.optional_part(body, if must_move { next.unsure() } else { next });
+            watches.extend(round_start.map(|slot| (self.out.push(Op::Nothing), slot)));
+            let again = count.max.is_none().then(|| self.out.push(Op::Nothing));
+            choices.extend([test, again].into_iter().flatten().map(|test| (test, code)));
+            if self.out.is_too_long() {
+                return;
+            }
+        }
+        let end = self.out.label();
+        for (watch, slot) in watches {
+            self.out.replace(watch, Op::IfEmpty(slot, if must_move { FAIL } else { end }));
+        }
+        for (test, code) in choices {
+            let (more, stop) = ((round, code), (follow, end));
+            let (first, second) = if count.lazy { (stop, more) } else { (more, stop) };
+            self.choices +=
+                usize::from(self.out.link(&[(Some(test), first.0, first.1), (None, second.0, second.1)]));
+        }
+    }
+
+    /// The first of two slots that belong to no group.
+    fn own_slots(&mut self) -> Slot {
+        self.slot_count += 2;
+        self.slot_count as Slot - 2
+    }
+
+    fn atomic(&mut self, body: &Hir) {
+        match body.as_run() {
+            Some((set, count)) => self.run(set, count, First::SURE),
+            None => self.committed(body, |compiler| compiler.part(body, First::SURE)),
+        }
+    }
+
+    /// Drops the choices that the code for `body` opens, once it has been passed.
+    fn committed(&mut self, body: &Hir, emit: impl FnOnce(&mut Compiler)) {
+        let mut saves = Vec::new();
+        collect_saves(body, &mut saves);
+        let keeps: Vec<usize> = saves.iter().map(|_| self.out.push(Op::Nothing)).collect();
+        let (mark, choices, undone) = (self.out.push(Op::Nothing), self.choices, self.undone.len());
+        emit(self);
+        if std::mem::replace(&mut self.choices, choices) > choices && self.backtracks {
+            let slot = self.own_slots();
+            self.out.replace(mark, Op::Mark(slot));
+            self.out.push(Op::Cut(slot));
+            for (keep, slot) in
+                keeps.into_iter().zip(saves).filter(|(_, slot)| self.undone[undone..].contains(slot))
+            {
+                self.out.replace(keep, Op::Keep(slot));
+            }
+        }
+    }
+
+    fn look(&mut self, body: &Hir, look: Look) {
+        let (slot, choices) = (self.own_slots(), self.choices);
+        let guard = (look.negated && !look.behind).then(|| self.out.push(Op::Nothing));
+        let start = self.out.label();
+        self.out.push(Op::Mark(slot));
+        let fork = self.out.push(Op::Nothing);
+        match body {
+            _ if !look.behind => self.part(body, First::SURE),
+            Hir::Alternation(branches) if body.fixed_length().is_none() => {
+                self.ending_here(branches, slot + 1)
+            }
+            _ => self.ending_here(std::slice::from_ref(body), slot + 1),
+        }
+        self.out.push(Op::Rewind(slot));
+        self.choices = choices;
+        if look.negated {
+            self.out.push(Op::Fail);
+            let after = self.out.label();
+            self.out.replace(fork, Op::Fork(after));
+            // Most of the time the next byte shows that what is forbidden is not there.
+            let possible = First { sure: true, ..First::SURE.before(body) };
+            self.out.link(&[(guard, possible, start), (None, First::SURE, after)]);
+        }
+    }
+
+    /// Matches one of `branches` so that it ends at the position, which is also in the slot `here`.
+    fn ending_here(&mut self, branches: &[Hir], here: Slot) {
+        let mut jumps = Vec::new();
+        for (index, branch) in branches.iter().enumerate() {
+            let next_branch = (index + 1 < branches.len()).then(|| self.out.push(Op::Nothing));
+            let (min, max) = branch.lengths();
+            let at_most = |count: u64| count.min(i32::MAX as u64 / 8) as usize;
+            if min > 0 {
+                self.out.push(Op::Back(at_most(min)));
+            }
+            self.behind = First::SURE;
+            if max == Some(min) {
+                self.part(branch, First::SURE);
+                jumps.push(self.out.push(Op::Nothing));
+            } else {
+                // Tries each start in turn, the nearest first, while the branch could take all that lies between.
+                let (again, set) = (self.out.label(), branch.characters());
+                let farther = self.out.push(Op::Nothing);
+                self.part(branch, First::SURE.unsure());
+                self.out.push(Op::Arrive(here));
+                jumps.push(self.out.push(Op::Nothing));
+                let step = self.out.label();
+                self.out.replace(farther, Op::Fork(step));
+                let width = if set.is_ascii() { 1 } else { 4 };
+                self.out.push(Op::Edge(EdgeTest::new(&Edge { side: Side::Before, set, negated: false })));
+                self.out.push(Op::Back(1));
+                max.into_iter().for_each(|max| _ = self.out.push(Op::Near(here, width * at_most(max))));
+                self.out.push(Op::Jump(again));
+            }
+            if let Some(fork) = next_branch {
+                let next = self.out.label();
+                self.out.replace(fork, Op::Fork(next));
+            }
+        }
+        let end = self.out.label();
+        jumps.into_iter().for_each(|jump| self.out.replace(jump, Op::Jump(end)));
+    }
+}
+
+fn count_writes(hir: &Hir, times: u8, writes: &mut [u8]) {
+    let times = if matches!(hir, Hir::Repeat(repeat) if repeat.count.max != Some(1)) { 2 } else { times };
+    match hir {
+        Hir::Save(slot) => writes[*slot as usize] = writes[*slot as usize].saturating_add(times),
+        _ => hir.children().iter().for_each(|child| count_writes(child, times, writes)),
+    }
+}
+
+fn collect_saves(hir: &Hir, slots: &mut Vec<Slot>) {
+    match hir {
+        Hir::Save(slot) => slots.push(*slot),
+        _ => hir.children().iter().for_each(|child| collect_saves(child, slots)),
+    }
+}

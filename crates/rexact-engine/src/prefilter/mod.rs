@@ -1,0 +1,258 @@
+//! Skips to where a match may start, by looking for something rare that every match holds.
+//!
+//! That *needle* need not be at the start. For `\w+@\w+` it is a word character, `@` and another, and a match
+//! can start only in the run of word characters that leads up to it. So a hit gives a stretch of starts to try.
+
+mod frequency;
+mod prefixes;
+mod probes;
+
+use std::fmt;
+use std::ops::RangeInclusive;
+
+use memchr::memmem;
+use rexact_charset::CharSet;
+
+use self::frequency::Bytes;
+use self::prefixes::{Sequence, prefixes};
+use crate::hir::Hir;
+use crate::vector::{ByteSet, Fingerprint, Kernels, Scanner, Task};
+
+/// How many places of a pattern are considered for the needle.
+const MOST_PLACES: usize = 256;
+/// A needle that more than this share of all positions would pass saves nothing.
+const COMMONEST: f32 = 0.04;
+const LONGEST_RUN: u64 = 32;
+/// On a shorter text, `memmem` takes longer to get going than the fingerprint takes in all.
+const SHORTEST_FOR_MEMMEM: usize = 256;
+
+#[derive(Debug)]
+pub struct Prefilter {
+    needle: Needle,
+    /// Bytes that no match has before its needle.
+    barrier: ByteSet,
+    most_bytes_before: usize,
+    kernels: Kernels,
+}
+
+#[derive(Debug)]
+enum Needle {
+    /// With the word, if there is just one.
+    Fingerprint(Fingerprint, Option<Box<memmem::Finder<'static>>>),
+    /// So many bytes of a set in a row.
+    Run(ByteSet, usize),
+}
+
+/// What a match can hold before some place in it.
+#[derive(Clone, Default)]
+struct Before {
+    ascii: u128,
+    non_ascii: bool,
+    most_bytes: usize,
+}
+
+#[derive(Clone)]
+enum Sought {
+    Sequences(Vec<Sequence>),
+    Run(CharSet, usize),
+}
+
+#[derive(Clone)]
+struct Candidate {
+    sought: Sought,
+    before: Before,
+    /// The share of all positions that is likely to be a hit.
+    share: f32,
+}
+
+impl Before {
+    fn then(&self, hir: &Hir) -> Before {
+        let set = hir.characters();
+        let width = set.ranges().last().map_or(0, |range| range.1.len_utf8());
+        let bytes = hir.lengths().1.and_then(|most| usize::try_from(most).ok()).unwrap_or(usize::MAX);
+        Before {
+            ascii: self.ascii | set.ascii_bits(),
+            non_ascii: self.non_ascii || !set.is_ascii(),
+            most_bytes: self.most_bytes.saturating_add(bytes.saturating_mul(width)),
+        }
+    }
+
+    fn union(&self, other: &Before) -> Before {
+        let (ascii, non_ascii) = (self.ascii | other.ascii, self.non_ascii || other.non_ascii);
+        Before { ascii, non_ascii, most_bytes: self.most_bytes.max(other.most_bytes) }
+    }
+}
+
+impl Candidate {
+    fn of_sequences(sequences: Vec<Sequence>, before: Before) -> Candidate {
+        let share = probes::choose_offsets(&sequences).1.min(1.0);
+        Candidate { sought: Sought::Sequences(sequences), before, share }
+    }
+
+    /// Whatever a piece takes is a run of its own characters.
+    fn of_run(piece: &Hir, before: Before) -> Candidate {
+        let (set, length) = (piece.characters(), piece.lengths().0.min(LONGEST_RUN) as usize);
+        let first = Bytes::new(set.ascii_bits(), !set.is_ascii()).share();
+        // Like bytes come in rows, and a space is what ends a row of letters.
+        let next =
+            if set.contains(' ') || !set.is_ascii() { first.max(0.97) } else { first.powf(0.4).min(0.75) };
+        let share = if length == 0 { 1.0 } else { first * next.powi(length as i32 - 1) / 2.0 };
+        Candidate { sought: Sought::Run(set, length), before, share }
+    }
+
+    /// A needle further in costs a look back, and more starts to try.
+    fn cost(&self) -> f32 {
+        self.share.max(1e-5) * if self.before.most_bytes == 0 { 1.0 } else { 2.5 }
+    }
+}
+
+/// Walks over the places that every match passes.
+struct Survey {
+    places_left: usize,
+    allows_runs: bool,
+}
+
+impl Survey {
+    fn best(&mut self, items: &[Hir], mut before: Before) -> Option<Candidate> {
+        let mut candidates = Vec::new();
+        if self.allows_runs {
+            candidates.push(Candidate::of_run(&Hir::Concat(items.to_vec()), before.clone()));
+        }
+        for (index, item) in items.iter().enumerate() {
+            if matches!(item, Hir::Save(_) | Hir::Edge(_) | Hir::Look(..)) {
+                continue;
+            }
+            self.places_left = self.places_left.saturating_sub(1);
+            let follows_class = index > 0 && matches!(items[index - 1], Hir::Class(..));
+            if !follows_class || index % 8 == 0 {
+                candidates.push(Candidate::of_sequences(
+                    prefixes(&items[index..], Fingerprint::REACH + 1),
+                    before.clone(),
+                ));
+            }
+            if self.places_left == 0 {
+                break;
+            }
+            let (inner, after) = (if let Hir::Atomic(body) = item { body } else { item }, before.then(item));
+            match (inner, inner.as_run()) {
+                (_, Some((_, count))) if count.min == 0 => {}
+                (Hir::Repeat(run), Some(_)) => {
+                    candidates.extend(self.allows_runs.then(|| Candidate::of_run(inner, before.clone())));
+                    let from_last: Vec<Hir> =
+                        [&run.body].into_iter().chain(items[index + 1..].iter().take(32)).cloned().collect();
+                    candidates.push(Candidate::of_sequences(
+                        prefixes(&from_last, Fingerprint::REACH + 1),
+                        after.clone(),
+                    ));
+                }
+                (Hir::Repeat(repeat), _) if repeat.count.min > 0 => {
+                    candidates.extend(self.best(repeat.body.items(), before))
+                }
+                (Hir::Concat(items), _) => candidates.extend(self.best(items, before)),
+                (Hir::Alternation(branches), _) => candidates.extend(self.one_of_each(branches, &before)),
+                _ => {}
+            }
+            before = after;
+        }
+        candidates.into_iter().min_by(|a, b| a.cost().total_cmp(&b.cost()))
+    }
+
+    /// Each branch may have its needle at another place.
+    fn one_of_each(&mut self, branches: &[Hir], before: &Before) -> Option<Candidate> {
+        let allowed_runs = std::mem::replace(&mut self.allows_runs, false);
+        let (mut all, mut widest) = (Vec::new(), Before::default());
+        let is_complete = branches.iter().all(|branch| {
+            let found = (self.places_left > 0).then(|| self.best(branch.items(), before.clone())).flatten();
+            let Some(Candidate { sought: Sought::Sequences(own), before, .. }) = found else { return false };
+            all.extend(own);
+            widest = widest.union(&before);
+            all.len() <= MOST_PLACES
+        });
+        self.allows_runs = allowed_runs;
+        is_complete.then(|| Candidate::of_sequences(all, widest))
+    }
+}
+
+impl Prefilter {
+    /// `None` if the pattern has nothing that seems rare enough.
+    pub fn new(hir: &Hir, kernels: Kernels) -> Option<Prefilter> {
+        let best =
+            Survey { places_left: MOST_PLACES, allows_runs: true }.best(hir.items(), Before::default())?;
+        let run =
+            |set: &CharSet, length| Needle::Run(ByteSet::new(set.ascii_bits(), !set.is_ascii()), length);
+        let (needle, share) = match &best.sought {
+            _ if best.share > COMMONEST => return None,
+            Sought::Run(set, length) => (run(set, *length), best.share),
+            Sought::Sequences(sequences) => {
+                let (print, share) = probes::fingerprint(sequences, &probes::choose_offsets(sequences).0);
+                let word = match &sequences[..] {
+                    [only] if only.len() > 1 => {
+                        only.iter().map(|set| set.as_single()).collect::<Option<Vec<u8>>>()
+                    }
+                    _ => None,
+                };
+                let finder = word.map(|word| Box::new(memmem::Finder::new(&word).into_owned()));
+                (Needle::Fingerprint(print, finder), share)
+            }
+        };
+        let Before { ascii, non_ascii, most_bytes } = best.before;
+        let barrier = ByteSet::new(!ascii, !non_ascii);
+        (share <= COMMONEST).then_some(Prefilter { needle, barrier, most_bytes_before: most_bytes, kernels })
+    }
+
+    /// The first stretch of positions from `from` on at which a match can start. It starts a character.
+    #[inline]
+    pub fn next_starts(&self, text: &str, from: usize) -> Option<RangeInclusive<usize>> {
+        let (first, last) = self.kernels.run(NextStarts { prefilter: self, text: text.as_bytes(), from })?;
+        Some(text.ceil_char_boundary(first)..=last)
+    }
+}
+
+struct NextStarts<'a> {
+    prefilter: &'a Prefilter,
+    text: &'a [u8],
+    from: usize,
+}
+
+impl<'a> Task<'a> for NextStarts<'a> {
+    type Output = Option<(usize, usize)>;
+
+    #[inline(always)]
+    fn start(&self) -> (&'a [u8], usize) {
+        (self.text, self.from)
+    }
+
+    #[inline(always)]
+    fn run(self, mut scanner: impl Scanner) -> Option<(usize, usize)> {
+        let NextStarts { prefilter, text, from } = self;
+        let hit = match &prefilter.needle {
+            Needle::Fingerprint(_, Some(word)) if text.len() - from >= SHORTEST_FOR_MEMMEM => {
+                from + word.find(&text[from..])?
+            }
+            Needle::Fingerprint(print, _) => scanner.find_fingerprint(print, from)?,
+            Needle::Run(set, length) => scanner.find_run(set, *length, from)?,
+        };
+        // A match that starts by `hit` has its own needle there or later, and so holds all between.
+        let earliest = hit.saturating_sub(prefilter.most_bytes_before).max(from);
+        Some((scanner.find_last(&prefilter.barrier, earliest, hit).map_or(earliest, |at| at + 1), hit))
+    }
+}
+
+impl fmt::Display for Prefilter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.needle {
+            Needle::Fingerprint(_, Some(word)) => {
+                write!(f, "the word {:?}", String::from_utf8_lossy(word.needle()))
+            }
+            Needle::Fingerprint(print, None) => {
+                write!(
+                    f,
+                    "the bytes at offsets {:?}",
+                    print.probes.iter().map(|probe| probe.offset).collect::<Vec<_>>()
+                )
+            }
+            Needle::Run(_, length) => write!(f, "a run of {length} bytes of a class"),
+        }?;
+        f.write_str(if self.most_bytes_before == 0 { ", at the start" } else { ", inside the match" })
+    }
+}

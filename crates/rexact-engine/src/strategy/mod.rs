@@ -1,0 +1,529 @@
+//! The one place that chooses the engine.
+//!
+//! A search goes through these steps, and stops at the first that decides it:
+//!
+//! 1. The **prefilter** skips to where a match may start.
+//! 2. The **backtracker** tries those starts, as native code once the pattern has been used enough.
+//! 3. If its fuel ends, or has often been wasted, a **lazy DFA** finds the end of the next match and another finds
+//!    its start. Where more is wanted than they know, the backtracker tries that one start.
+//! 4. The **linear matcher** decides, on a window that reaches only as far as a path from those starts can.
+//!
+//! The [`plan`] has the engines, and the [`tuner`] learns which of them pay. All the matches of a text share one
+//! allowance of fuel, which pays for whatever any engine reads in vain. Once that is gone only step 4 is left, and
+//! its windows grow so that they overlap by no more than their own lengths. So the time is linear.
+
+mod plan;
+mod tuner;
+
+use std::ops::RangeInclusive;
+
+pub use self::plan::Plan;
+use self::tuner::Tuner;
+use crate::backtrack::native::Runner;
+use crate::backtrack::{Machine, Outcome};
+use crate::dfa::{Automaton, Dfa, Kind, Precision, Thrashing};
+use crate::matcher::UNSET;
+use crate::{Forced, Matcher, Scratch};
+
+/// The backtracker takes so many starts at a time, so that the tuner has a say in a long text.
+const STARTS_AT_A_TIME: usize = 4096;
+/// Until a DFA has told how long the match is, the backtracker has fuel for one of this length.
+const LIKELY_LONGEST: usize = 16 << 10;
+/// It is not worth finding out how much of a shorter text the linear matcher needs.
+const SHORTEST_BOUNDED: usize = 1024;
+/// The fuel that a byte costs which a DFA reads in vain.
+const DFA_BYTE: usize = 4;
+
+/// What a caller needs to know of a match. The other slots are left with any values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Want {
+    Existence,
+    Span,
+    Groups,
+}
+
+/// The engines, from the cheapest.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Engine {
+    #[default]
+    Prefilter,
+    Native,
+    Interpreter,
+    Dfa,
+    Linear,
+}
+
+impl Engine {
+    pub const ALL: [Engine; 5] =
+        [Engine::Prefilter, Engine::Native, Engine::Interpreter, Engine::Dfa, Engine::Linear];
+
+    pub fn name(self) -> &'static str {
+        ["prefilter", "native code", "interpreter", "lazy DFA", "linear matcher"][self as usize]
+    }
+}
+
+/// How far the search for all the matches of one text has come.
+#[derive(Clone, Debug)]
+pub struct Walk {
+    /// No match that is still to be found starts earlier.
+    pub(crate) at: usize,
+    pub(crate) last_end: Option<usize>,
+    want: Want,
+    fuel: isize,
+    /// The prefilter's last answer, as a range: a match can start in it, and nowhere between `at` and it.
+    stretch: (usize, usize),
+    /// The linear matcher's window serves the starts before this.
+    window_end: usize,
+    /// The fewest bytes of starts for its next window.
+    next_window: usize,
+}
+
+impl Walk {
+    /// For every match, with its groups.
+    #[inline]
+    pub fn new(text: &str) -> Walk {
+        Walk::starting_at(text, 0, Want::Groups)
+    }
+
+    #[inline]
+    pub fn starting_at(text: &str, at: usize, want: Want) -> Walk {
+        Walk {
+            at,
+            last_end: None,
+            want,
+            fuel: fuel_for(text.len()),
+            stretch: (0, 0),
+            window_end: 0,
+            next_window: 0,
+        }
+    }
+}
+
+/// A byte that is read again costs one unit, and going back to a choice costs sixteen.
+#[inline]
+fn fuel_for(bytes: usize) -> isize {
+    (bytes.min(isize::MAX as usize / 64) as isize + 64) * 48
+}
+
+/// The working memory of one plan on one thread.
+#[derive(Debug, Default)]
+pub struct Searcher {
+    /// Native code with nothing in front of it is the best choice for now.
+    is_direct: bool,
+    runner: Option<Runner>,
+    machine: Machine,
+    tuner: Tuner,
+    fewest_bytes: usize,
+    /// One for each [`Kind`].
+    dfas: [Option<Dfa>; 4],
+}
+
+impl Searcher {
+    pub fn steps(&self) -> u64 {
+        self.tuner.steps()
+    }
+}
+
+/// What a step has come to.
+enum Progress {
+    Decided(bool),
+    /// It has moved the walk on.
+    Again,
+    /// It has given up on the start that the walk is at.
+    Stuck,
+}
+
+impl Matcher {
+    /// The first match from `start` on. Most searches are of a short text, and native code decides them at once.
+    #[inline(always)]
+    pub(crate) fn search_once(&self, scratch: &mut Scratch, text: &str, start: usize, want: Want) -> bool {
+        let mut fuel = fuel_for(text.len());
+        if start == 0 && text.len() <= STARTS_AT_A_TIME {
+            match self.search_directly(scratch, text, 0..=text.len(), want, &mut fuel) {
+                Some(Outcome::Match) => return true,
+                Some(Outcome::NoMatch) => return false,
+                Some(Outcome::GaveUp) | None => {}
+            }
+        }
+        self.search_by_steps(scratch, text, &mut Walk { fuel, ..Walk::starting_at(text, start, want) })
+    }
+
+    /// The first match from where `walk` is.
+    #[inline(always)]
+    pub(crate) fn search(&self, scratch: &mut Scratch, text: &str, walk: &mut Walk) -> bool {
+        if walk.at > text.len() || walk.at > 0 && self.lowered().anchored {
+            return false;
+        }
+        if walk.at >= walk.window_end && walk.fuel >= 0 && text.is_char_boundary(walk.at) {
+            let starts = walk.at..=text.len().min(walk.at + STARTS_AT_A_TIME);
+            match self.search_directly(scratch, text, starts, walk.want, &mut walk.fuel) {
+                Some(Outcome::Match) => return true,
+                Some(Outcome::NoMatch) => walk.at = scratch.slots[0],
+                Some(Outcome::GaveUp) | None => {}
+            }
+        }
+        self.search_by_steps(scratch, text, walk)
+    }
+
+    #[inline(always)]
+    fn search_directly(
+        &self,
+        scratch: &mut Scratch,
+        text: &str,
+        starts: RangeInclusive<usize>,
+        want: Want,
+        fuel: &mut isize,
+    ) -> Option<Outcome> {
+        let searcher = scratch.searchers[self.plan_for(want)].as_deref_mut()?;
+        let runner = searcher.runner.as_mut().filter(|_| searcher.is_direct && !searcher.tuner.is_due())?;
+        let (first, last, allowance) = (*starts.start(), *starts.end(), fuel_for(LIKELY_LONGEST).min(*fuel));
+        searcher.machine.fuel = allowance;
+        let outcome = runner.search(&mut searcher.machine, &mut scratch.slots, text, starts);
+        let spent = allowance - searcher.machine.fuel;
+        *fuel -= spent;
+        scratch.engine = Engine::Native;
+        self.count_attempt(&mut searcher.tuner, outcome, (first, last), &scratch.slots, spent);
+        Some(outcome)
+    }
+
+    /// A DFA would have spared all the fuel, except that of an anchored match: that has to be found anyway.
+    #[inline(always)]
+    fn count_attempt(
+        &self,
+        tuner: &mut Tuner,
+        outcome: Outcome,
+        (first, last): (usize, usize),
+        slots: &[usize],
+        spent: isize,
+    ) {
+        let spent = spent.max(0) as usize;
+        match outcome {
+            Outcome::Match if self.lowered().anchored => {
+                tuner.count(slots[1], 0);
+                tuner.count_steps(spent);
+            }
+            Outcome::Match => tuner.count(slots[1] - first, spent),
+            _ => tuner.count(last - first, spent),
+        }
+    }
+
+    #[inline(never)]
+    fn search_by_steps(&self, scratch: &mut Scratch, text: &str, walk: &mut Walk) -> bool {
+        let (index, plan) = (self.plan_for(walk.want), self.plan(self.plan_for(walk.want)));
+        let mut searcher = scratch.searchers[index].take().unwrap_or_else(|| self.searcher(plan, scratch));
+        scratch.engine = Engine::Prefilter;
+        let found = Search { matcher: self, plan, searcher: &mut searcher, scratch, text, walk }.run();
+        scratch.searchers[index] = Some(searcher);
+        found
+    }
+
+    #[cold]
+    fn searcher(&self, plan: &Plan, scratch: &mut Scratch) -> Box<Searcher> {
+        scratch.make_room(
+            plan.backtracker.as_ref().map_or(self.slot_count, |backtracker| backtracker.slot_count()),
+        );
+        let fewest_bytes = if plan.kernels.is_some() { plan.fewest_bytes } else { 0 };
+        let mut searcher = Box::new(Searcher {
+            tuner: Tuner::new(self.config().forced),
+            fewest_bytes,
+            ..Searcher::default()
+        });
+        self.consider_native(plan, &mut searcher, scratch);
+        searcher
+    }
+
+    /// Native code takes about as long to make as the interpreter loses on a thousand units of work for each operation.
+    fn consider_native(&self, plan: &Plan, searcher: &mut Searcher, scratch: &Scratch) {
+        let Ok(backtracker) =
+            plan.backtracker.as_ref().map(|backtracker| backtracker.operation_count() as u64)
+        else {
+            return;
+        };
+        let pays = match self.config().forced {
+            Some(forced) => forced != Forced::Interpreter,
+            None => plan.native.get().is_some() || searcher.tuner.heat > 100_000 + 4_000 * backtracker,
+        };
+        if searcher.runner.is_none() && pays {
+            searcher.runner = plan.native().clone().ok().map(Runner::new);
+        }
+        let is_alone = !searcher.tuner.uses_prefilter && !searcher.tuner.uses_dfa;
+        searcher.is_direct =
+            is_alone && scratch.history.is_none() && self.config().forced != Some(Forced::Windows);
+    }
+}
+
+struct Search<'a> {
+    matcher: &'a Matcher,
+    plan: &'a Plan,
+    searcher: &'a mut Searcher,
+    scratch: &'a mut Scratch,
+    text: &'a str,
+    walk: &'a mut Walk,
+}
+
+impl Search<'_> {
+    #[inline(always)]
+    fn run(&mut self) -> bool {
+        let (text, is_anchored) = (self.text, self.matcher.lowered().anchored);
+        let mut is_first_round = true;
+        loop {
+            if self.searcher.tuner.is_due() {
+                self.review();
+            }
+            if self.walk.at > text.len()
+                || is_anchored && self.walk.at > 0
+                || text.len() - self.walk.at < self.searcher.fewest_bytes
+            {
+                return false;
+            }
+            self.walk.at = text.ceil_char_boundary(self.walk.at);
+            let progress = match self.walk.at < self.walk.window_end {
+                true => self.find_in_window(),
+                false => self.next_step(std::mem::take(&mut is_first_round)),
+            };
+            match progress {
+                Progress::Decided(found) => return found,
+                Progress::Again => {}
+                Progress::Stuck => self.open_window(None),
+            }
+        }
+    }
+
+    #[cold]
+    fn review(&mut self) {
+        let Search { matcher, plan, searcher, .. } = self;
+        searcher.tuner.review(searcher.runner.is_some(), || plan.prefilter(matcher).is_some());
+        matcher.consider_native(plan, searcher, self.scratch);
+    }
+
+    #[inline(always)]
+    fn next_step(&mut self, is_first_round: bool) -> Progress {
+        if is_first_round
+            && self.plan.ends_with_text
+            && let Some(progress) = self.find_start_from_end()
+        {
+            return progress;
+        }
+        let Some(last) = self.skip() else { return Progress::Decided(false) };
+        let is_forced = self.matcher.config().forced == Some(Forced::Windows);
+        if self.walk.fuel < 0 || self.plan.kernels.is_none() || is_forced {
+            return Progress::Stuck;
+        }
+        let progress = match self.searcher.tuner.uses_dfa {
+            true => Progress::Stuck,
+            false => self.backtrack(last.min(self.walk.at + STARTS_AT_A_TIME), LIKELY_LONGEST),
+        };
+        match progress {
+            Progress::Stuck if self.searcher.tuner.trusts_dfa() => {
+                self.find_by_dfa().unwrap_or_else(|Thrashing| {
+                    self.searcher.tuner.dfa_thrashed();
+                    Progress::Again
+                })
+            }
+            progress => progress,
+        }
+    }
+
+    /// Step 1. Moves the walk to the next start that is worth trying, and returns the last of its stretch.
+    #[inline(always)]
+    fn skip(&mut self) -> Option<usize> {
+        let Search { matcher, plan, searcher, text, walk, .. } = self;
+        let Some(prefilter) = searcher.tuner.uses_prefilter.then(|| plan.prefilter(matcher)).flatten() else {
+            return Some(text.len());
+        };
+        if walk.at >= walk.stretch.1 {
+            let starts = prefilter.next_starts(text, walk.at);
+            searcher.tuner.count_skip(
+                starts.as_ref().map_or(text.len(), |starts| *starts.start()) - walk.at,
+                starts.is_some(),
+            );
+            walk.stretch = starts.map(|starts| (*starts.start(), *starts.end().max(starts.start()) + 1))?;
+        }
+        walk.at = walk.at.max(walk.stretch.0);
+        Some(walk.stretch.1 - 1)
+    }
+
+    /// Step 2, for the starts up to `last`, with the fuel for a match of this `length`.
+    #[inline(always)]
+    fn backtrack(&mut self, last: usize, length: usize) -> Progress {
+        let Search { matcher, searcher, scratch, text, walk, .. } = self;
+        let (Ok(backtracker), None) = (&self.plan.backtracker, &scratch.history) else {
+            return Progress::Stuck;
+        };
+        let (first, last, allowance) = (walk.at, last.min(text.len()), fuel_for(length).min(walk.fuel));
+        searcher.machine.fuel = allowance;
+        let (outcome, engine) = match &mut searcher.runner {
+            Some(runner) => {
+                (runner.search(&mut searcher.machine, &mut scratch.slots, text, first..=last), Engine::Native)
+            }
+            None => (
+                backtracker.search(&mut searcher.machine, &mut scratch.slots, text, first..=last),
+                Engine::Interpreter,
+            ),
+        };
+        let spent = allowance - searcher.machine.fuel;
+        (walk.fuel, scratch.engine) = (walk.fuel - spent, scratch.engine.max(engine));
+        matcher.count_attempt(&mut searcher.tuner, outcome, (first, last), &scratch.slots, spent);
+        match outcome {
+            Outcome::Match => return Progress::Decided(true),
+            Outcome::NoMatch => walk.at = scratch.slots[0],
+            Outcome::GaveUp => return Progress::Stuck,
+        }
+        Progress::Again
+    }
+
+    /// Lends one of the DFAs to `work`.
+    #[inline(always)]
+    fn with_dfa<T>(&mut self, kind: Kind, work: impl FnOnce(&mut Dfa, &Automaton) -> T) -> T {
+        let (automaton, limit) =
+            (self.plan.automaton(self.matcher), self.matcher.config().syntax.limits.cache);
+        self.scratch.engine = self.scratch.engine.max(Engine::Dfa);
+        work(
+            self.searcher.dfas[kind as usize].get_or_insert_with(|| Dfa::new(automaton, kind, limit)),
+            automaton,
+        )
+    }
+
+    /// Moves the walk to the first start of a match that ends at `end`, and returns whether there is one.
+    #[inline]
+    fn find_start(&mut self, end: usize) -> Result<bool, Thrashing> {
+        let (text, floor) = (self.text, self.walk.at);
+        let scan = self.with_dfa(Kind::Reverse, |dfa, automaton| {
+            let mut scan = dfa.start(automaton, text, end, false);
+            dfa.backward(automaton, text, &mut scan, floor).map(|()| scan)
+        })?;
+        self.searcher.tuner.count_steps(end.saturating_sub(scan.at));
+        self.walk.at = scan.found.unwrap_or(floor);
+        Ok(scan.found.is_some())
+    }
+
+    /// Where every match ends with the text, a long text is read only from its end.
+    #[inline(never)]
+    fn find_start_from_end(&mut self) -> Option<Progress> {
+        let is_long = self.text.len() - self.walk.at >= SHORTEST_BOUNDED || self.searcher.tuner.uses_dfa;
+        if !is_long
+            || self.matcher.lowered().anchored
+            || self.plan.kernels.is_none()
+            || !self.searcher.tuner.trusts_dfa()
+        {
+            return None;
+        }
+        match self.find_start(self.text.len()) {
+            Ok(true) => Some(self.finish_from_start(self.text.len())),
+            Ok(false) => Some(Progress::Decided(false)),
+            Err(Thrashing) => {
+                self.searcher.tuner.dfa_thrashed();
+                None
+            }
+        }
+    }
+
+    /// Step 3.
+    #[inline(never)]
+    fn find_by_dfa(&mut self) -> Result<Progress, Thrashing> {
+        let (text, from, is_anchored) = (self.text, self.walk.at, self.matcher.lowered().anchored);
+        let is_exact = self.plan.automaton(self.matcher).precision > Precision::Superset;
+        let any_match = is_exact && self.walk.want == Want::Existence;
+        let mut scan =
+            self.with_dfa(Kind::Preferred, |dfa, automaton| dfa.start(automaton, text, from, !is_anchored));
+        while !(scan.has_ended() || any_match && scan.found.is_some()) {
+            let (before, skips) = (scan.at, self.searcher.tuner.uses_prefilter);
+            let is_idle = self
+                .with_dfa(Kind::Preferred, |dfa, automaton| dfa.advance(automaton, text, &mut scan, skips))?;
+            self.searcher.tuner.count_steps(scan.at - before);
+            if is_idle {
+                self.walk.at = scan.at;
+                if skips || self.searcher.tuner.is_due() {
+                    return Ok(Progress::Again);
+                }
+            }
+        }
+        let Some(end) = scan.found else { return Ok(Progress::Decided(false)) };
+        if any_match {
+            return Ok(Progress::Decided(true));
+        }
+        self.walk.fuel -= (DFA_BYTE * (scan.at - end)) as isize;
+        if !is_anchored {
+            self.find_start(end)?;
+        }
+        Ok(self.finish_from_start(end))
+    }
+
+    /// The DFAs have found a match from where the walk is to `end`, as far as they can tell.
+    #[inline(always)]
+    fn finish_from_start(&mut self, end: usize) -> Progress {
+        let (start, precision) = (self.walk.at, self.plan.automaton(self.matcher).precision);
+        let wants_groups =
+            self.walk.want == Want::Groups && self.matcher.slot_count > 2 || self.scratch.history.is_some();
+        if precision == Precision::Spans && !wants_groups {
+            self.scratch.slots[..2].copy_from_slice(&[start, end]);
+            return Progress::Decided(true);
+        }
+        let length =
+            if precision == Precision::Spans { end - start } else { (end - start).max(LIKELY_LONGEST) };
+        match self.backtrack(start, length) {
+            Progress::Again => self.walk.fuel -= (2 * DFA_BYTE * (end - start)) as isize,
+            Progress::Stuck => self.open_window((precision == Precision::Spans).then_some(end)),
+            decided => return decided,
+        }
+        Progress::Again
+    }
+
+    /// Step 4. If the match is known to run from where the walk is to `end`, the window is just that.
+    #[inline(never)]
+    fn open_window(&mut self, known_end: Option<usize>) {
+        let (text, start) = (self.text, self.walk.at);
+        let is_short = text.len() - start < SHORTEST_BOUNDED && self.matcher.config().forced.is_none();
+        let (last, end) = match known_end {
+            Some(end) => (start, end),
+            None if is_short || self.plan.kernels.is_none() => (text.len(), text.len()),
+            None => {
+                let last = text.ceil_char_boundary(start.saturating_add(self.walk.next_window));
+                let end = self.reach(last).unwrap_or(text.len());
+                // What lies beyond the last start will be passed again, so the next window is at least as long.
+                self.walk.next_window = (2 * self.walk.next_window).max(end - last).max(1);
+                (if end == text.len() { end } else { last }, end)
+            }
+        };
+        let linear = self.matcher.linear();
+        let pass = self.scratch.pass.get_or_insert_with(|| Box::new(linear.pass()));
+        linear.prepare(pass, text, start..end, self.walk.window_end > 0);
+        self.searcher.tuner.count_steps(end - start);
+        self.walk.window_end = last + 1;
+    }
+
+    /// How far a path can get from the starts up to `last`.
+    fn reach(&mut self, last: usize) -> Result<usize, Thrashing> {
+        let (text, start, seeks) = (self.text, self.walk.at, !self.matcher.lowered().anchored);
+        let end = self.with_dfa(Kind::Reach, |dfa, automaton| {
+            let mut scan = dfa.start(automaton, text, start, seeks);
+            dfa.forward(automaton, text, &mut scan, last)?;
+            dfa.stop_seeking(automaton, &mut scan);
+            dfa.forward(automaton, text, &mut scan, text.len()).map(|()| scan.at.max(last))
+        })?;
+        self.searcher.tuner.count_steps(end - start);
+        Ok(end)
+    }
+
+    #[inline(never)]
+    fn find_in_window(&mut self) -> Progress {
+        let Scratch { slots, pass: Some(pass), history, engine, .. } = &mut *self.scratch else {
+            return Progress::Stuck;
+        };
+        let last = if self.matcher.lowered().anchored { 0 } else { self.walk.window_end - 1 };
+        slots[..self.matcher.slot_count].fill(UNSET);
+        history.iter_mut().for_each(Vec::clear);
+        *engine = Engine::Linear;
+        let found = self.matcher.linear().find(pass, self.text, self.walk.at..=last, |slot, at| {
+            slots[slot as usize] = at;
+            if let Some(history) = history {
+                history.push((slot, at));
+            }
+        });
+        if found {
+            return Progress::Decided(true);
+        }
+        self.walk.at = self.walk.window_end;
+        Progress::Again
+    }
+}
