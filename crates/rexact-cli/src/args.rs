@@ -64,6 +64,8 @@ pub enum Command {
     Automaton(Automaton),
     /// List the definitions that %{NAME} can use
     Patterns(Patterns),
+    /// Print a stage of the compiler, or the engines that a pattern gets and why
+    Debug(Debug),
     /// Print the completion script for a shell
     Completions { shell: clap_complete::Shell },
     /// Print the man page
@@ -214,6 +216,28 @@ pub struct Automaton {
 }
 
 #[derive(Args)]
+pub struct Debug {
+    /// What to print; it is for people, and may change
+    pub stage: Stage,
+    #[command(flatten)]
+    pub rules: RuleArgs,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Stage {
+    /// The engines, in the order in which they are tried
+    Engines,
+    /// The tree, with definitions written out and the policy applied
+    Lowered,
+    /// The tree that the fast engines get
+    Simplified,
+    /// The NFA of the linear matcher and the analyses
+    Program,
+    /// What the interpreter runs, and native code is made from
+    Operations,
+}
+
+#[derive(Args)]
 pub struct Patterns {
     /// List only these
     #[arg(value_name = "NAME")]
@@ -341,6 +365,9 @@ pub struct StreamArgs {
     /// Remove terminal escape sequences, such as colour codes, before matching
     #[arg(long)]
     pub strip_ansi: bool,
+    /// Report the lines, the bytes, the time, and how many records each engine decided
+    #[arg(long)]
+    pub stats: bool,
     /// Threads to use [default: all cores]
     #[arg(short = 'j', long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,

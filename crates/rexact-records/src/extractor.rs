@@ -3,7 +3,7 @@
 use std::fmt;
 
 use rexact_analysis::Kind;
-use rexact_engine::{RuleScratch, Scratch};
+use rexact_engine::{Engine, RuleScratch, Scratch};
 use rexact_language::quote;
 
 use crate::{Column, Layout, Provenance, Row};
@@ -45,6 +45,11 @@ impl<'l> Extractor<'l> {
         }
         let checked = layout.columns.iter().filter(|column| column.typing.is_checked()).collect();
         Extractor { layout, rules, context: layout.subject.context.scratch(), checked }
+    }
+
+    /// The costliest engine that the last record needed.
+    pub fn engine(&self) -> Engine {
+        self.rules.engine()
     }
 
     /// Hands each row of a record to `take`. A record that is rejected gives none.

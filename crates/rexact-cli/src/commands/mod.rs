@@ -1,6 +1,7 @@
 //! One module for each command.
 
 mod automaton;
+mod debug;
 mod explain;
 mod extract;
 mod infer;
@@ -26,6 +27,7 @@ pub fn run(command: Command, matches: &ArgMatches) -> Result<Status, Failure> {
         Command::Diff(args) => proofs::diff(args, matches),
         Command::Replace(args) => replace::run(args, matches),
         Command::Automaton(args) => automaton::run(args, matches),
+        Command::Debug(args) => debug::run(args, matches),
         Command::Patterns(args) => patterns::run(&args),
         Command::Completions { shell } => manual::completions(shell),
         Command::Man => manual::man_page(),

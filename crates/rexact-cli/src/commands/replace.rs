@@ -1,6 +1,6 @@
 use clap::ArgMatches;
 use rexact_analysis::{Subject, Verdict};
-use rexact_engine::{RuleScratch, Scratch};
+use rexact_engine::{Engine, RuleScratch, Scratch};
 use rexact_records::Rejection;
 use rexact_syntax::{Piece, Template};
 
@@ -156,6 +156,10 @@ impl Worker<Writer> for Rewriter<'_> {
             self.flush(turn)?;
         }
         Ok(fate)
+    }
+
+    fn engine(&self) -> Engine {
+        self.rules.engine()
     }
 
     fn flush(&mut self, turn: &Turn<'_, Writer>) -> Result<(), Failure> {

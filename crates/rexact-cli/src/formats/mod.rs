@@ -4,6 +4,7 @@ mod columnar;
 mod table;
 mod text;
 
+use rexact_engine::Engine;
 use rexact_records::{Extractor, Layout, Rejection, Row};
 
 pub use self::columnar::{Arrow, Parquet};
@@ -50,6 +51,10 @@ impl<W, S: Sink<W>> Worker<W> for Rows<'_, S> {
             }
         });
         written.map(|()| fate)
+    }
+
+    fn engine(&self) -> Engine {
+        self.extractor.engine()
     }
 
     fn flush(&mut self, turn: &Turn<'_, W>) -> Result<(), Failure> {

@@ -7,6 +7,7 @@ mod tally;
 use std::collections::VecDeque;
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -93,6 +94,7 @@ impl<'a> Stream<'a> {
         self,
         start: impl FnOnce(Destination) -> Result<(J, J::Writer), Failure>,
     ) -> Result<Status, Failure> {
+        let began = Instant::now();
         let (destination, output) = Destination::create(self.output())?;
         let unmatched =
             self.args.unmatched.as_deref().map(|path| Destination::create(Some(path))).transpose()?;
@@ -114,6 +116,7 @@ impl<'a> Stream<'a> {
             record_limit: self.args.max_record,
             strips_ansi,
             strict: self.args.strict,
+            keeps_stats: self.args.stats,
             keeps_unmatched: unmatched.is_some(),
             stack_bytes: (2 << 20) + (8 << 10) * rules[0].config().syntax.limits.nesting,
         };
@@ -130,6 +133,9 @@ impl<'a> Stream<'a> {
         }
         if outcome.is_ok() {
             tally.report(if self.rules.record_start.is_some() { "record" } else { "line" }, counts_left_out);
+        }
+        if self.args.stats {
+            tally.stats.report(tally.matched, began.elapsed());
         }
         // It goes with the records: kept if they went out, and dropped if their file is.
         if (!tally.lost_input || output.is_none()) && matches!(outcome, Ok(()) | Err(Failure::Strict(_))) {

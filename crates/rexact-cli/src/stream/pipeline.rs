@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Condvar, Mutex, PoisonError, mpsc};
 
 use indicatif::ProgressBar;
-use rexact_engine::Matcher;
+use rexact_engine::{Engine, Matcher};
 use rexact_records::Rejection;
 
 use super::Destination;
@@ -39,6 +39,9 @@ pub trait Job: Send + Sync + 'static {
 pub trait Worker<W> {
     /// May write early, if one record makes much output.
     fn take(&mut self, record: &Record<'_>, turn: &Turn<'_, W>) -> Result<Result<(), Rejection>, Failure>;
+
+    /// The costliest engine that the last record needed.
+    fn engine(&self) -> Engine;
 
     /// Writes all that the block has made.
     fn flush(&mut self, turn: &Turn<'_, W>) -> Result<(), Failure>;
@@ -88,6 +91,7 @@ pub struct Pipeline<J> {
     pub record_limit: usize,
     pub strips_ansi: bool,
     pub strict: bool,
+    pub keeps_stats: bool,
     pub keeps_unmatched: bool,
     pub stack_bytes: usize,
 }
@@ -172,7 +176,11 @@ impl<J: Job> Pipeline<J> {
             return Ok(());
         }
         left.tally.legacy.add(record.legacy_lines, place);
-        let Err(rejection) = worker.take(record, turn)? else {
+        let fate = worker.take(record, turn)?;
+        if self.keeps_stats {
+            left.tally.stats.add(record, (fate != Err(Rejection::OutsideContext)).then(|| worker.engine()));
+        }
+        let Err(rejection) = fate else {
             left.tally.matched += 1;
             return Ok(());
         };
@@ -235,6 +243,10 @@ mod tests {
             Ok(Ok(()))
         }
 
+        fn engine(&self) -> Engine {
+            Engine::default()
+        }
+
         fn flush(&mut self, turn: &Turn<'_, Vec<u64>>) -> Result<(), Failure> {
             turn.write(|written| {
                 written.append(self);
@@ -260,6 +272,7 @@ mod tests {
             record_limit: 100,
             strips_ansi: false,
             strict: false,
+            keeps_stats: false,
             keeps_unmatched: false,
             stack_bytes: 1 << 20,
         };

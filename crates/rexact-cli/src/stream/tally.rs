@@ -1,8 +1,12 @@
 //! What became of the records, for the messages at the end of a run.
 
+use std::time::Duration;
+
+use rexact_engine::Engine;
 use rexact_records::{Provenance, Rejection};
 
-use crate::diagnostics::{counted, note, warning};
+use crate::diagnostics::{counted, note, tell, warning};
+use crate::input::Record;
 
 /// How many lines with a value that does not fit are named one by one.
 pub const MOST_NAMED: u64 = 100;
@@ -35,8 +39,42 @@ impl Count {
     }
 }
 
+/// What `--stats` reports.
+#[derive(Default)]
+pub struct Stats {
+    lines: u64,
+    bytes: u64,
+    /// The records that each engine decided.
+    engines: [u64; Engine::ALL.len()],
+}
+
+impl Stats {
+    /// A record outside the context has no engine.
+    pub fn add(&mut self, record: &Record<'_>, engine: Option<Engine>) {
+        (self.lines, self.bytes) = (self.lines + record.lines, self.bytes + record.raw.len() as u64);
+        engine.into_iter().for_each(|engine| self.engines[engine as usize] += 1);
+    }
+
+    fn merge(&mut self, other: Stats) {
+        (self.lines, self.bytes) = (self.lines + other.lines, self.bytes + other.bytes);
+        self.engines.iter_mut().zip(other.engines).for_each(|(sum, count)| *sum += count);
+    }
+
+    pub fn report(&self, matched: u64, time: Duration) {
+        let (Stats { lines, bytes, engines }, seconds) = (self, time.as_secs_f64());
+        let rate = *bytes as f64 / 1e6 / seconds;
+        let engines =
+            Engine::ALL.iter().zip(engines).map(|(engine, count)| format!("  {:16}{count}\n", engine.name()));
+        tell(&format!(
+            "lines             {lines}\nbytes             {bytes}\nmatched           {matched}\ntime              {seconds:.3} s, {rate:.0} MB/s\nrecords decided by\n{}",
+            engines.collect::<String>().trim_end()
+        ));
+    }
+}
+
 #[derive(Default)]
 pub struct Tally {
+    pub stats: Stats,
     pub matched: u64,
     pub unmatched: Count,
     pub outside: Count,
@@ -55,6 +93,7 @@ impl Tally {
     }
 
     pub fn merge(&mut self, later: Tally) {
+        self.stats.merge(later.stats);
         self.matched += later.matched;
         self.unmatched.merge(later.unmatched);
         self.outside.merge(later.outside);
@@ -69,8 +108,11 @@ impl Tally {
                 "read {lines} as Windows-1252 where not valid UTF-8 ({place}); --encoding names the encoding"
             ));
         }
-        let total =
-            counted(self.matched + self.unmatched.times + self.outside.times + self.misfit.times, noun);
+        let records = self.matched + self.unmatched.times + self.outside.times + self.misfit.times;
+        if records == 0 && counts_left_out && !self.lost_input {
+            note("the input is empty");
+        }
+        let total = counted(records, noun);
         let reasons = [
             (&self.unmatched, "did not match"),
             (&self.outside, "lay outside the context"),

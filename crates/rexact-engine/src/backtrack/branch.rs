@@ -43,9 +43,10 @@ impl Way {
             Op::Jump(to) => *to,
             _ if self.takes => return false,
             Op::Save(slot) if u8::try_from(*slot).is_ok_and(|slot| self.add_saves(&[slot])) => self.to + 1,
-            Op::Branch(branch) if self.add_saves(&branch.ways[lane].saves) => {
-                (self.other, self.takes) = (self.other.max(branch.ways[lane].other), branch.ways[lane].takes);
-                branch.ways[lane].to
+            Op::Branch(branch) if self.add_saves(&branch.way(lane).saves) => {
+                let way = branch.way(lane);
+                (self.other, self.takes) = (self.other.max(way.other), way.takes);
+                way.to
             }
             Op::Literal(literal) if byte.is_some() && literal.as_byte() == byte => {
                 self.takes = true;
@@ -62,44 +63,44 @@ impl Way {
 
 #[derive(Debug)]
 pub struct Branch {
-    pub ways: Box<[Way; LANES]>,
-    /// The two ways that most lanes take, and for each lane which of them is its own, if either. The
-    /// processor guesses that and goes on, where it would have to wait for a way that it loads.
+    /// Each way once, with its lanes: those with the most first, and failure last.
+    pub ways: Vec<(Way, First)>,
+    /// The first two ways again. The processor guesses between those and goes on, where it would have to wait for
+    /// a way that it loads.
     pub usual: [Way; 2],
+    /// For each lane, the index of its way.
     pub ranks: [u8; LANES],
 }
 
 impl Branch {
-    pub fn new(ways: [Way; LANES]) -> Branch {
-        let mut counted: Vec<(usize, Way)> = Vec::new();
-        for way in ways.into_iter().filter(|way| way.to != FAIL) {
-            match counted.iter_mut().rfind(|(_, known)| *known == way) {
-                Some((count, _)) => *count += 1,
-                None => counted.push((1, way)),
+    /// Each lane must be in one of the `parts`.
+    pub fn new(parts: impl IntoIterator<Item = (Way, First)>) -> Branch {
+        let mut ways: Vec<(Way, First)> = Vec::new();
+        for (way, own) in parts {
+            match ways.iter_mut().rfind(|(known, _)| *known == way) {
+                Some((_, lanes)) => *lanes = lanes.union(own),
+                None => ways.push((way, own)),
             }
         }
-        counted.sort_by_key(|&(count, _)| std::cmp::Reverse(count));
-        let usual = [0, 1].map(|rank| counted.get(rank).map_or(Way::new(FAIL, FAIL), |found| found.1));
-        let ranks = ways.map(|way| usual.iter().position(|usual| *usual == way).unwrap_or(usual.len()) as u8);
-        Branch { ways: Box::new(ways), usual, ranks }
+        ways.sort_by_key(|&(way, lanes)| (way.to == FAIL, std::cmp::Reverse(lanes.breadth())));
+        let broadest = (0..ways.len()).max_by_key(|&rank| ways[rank].1.breadth()).unwrap_or(0);
+        let mut ranks = [broadest as u8; LANES];
+        for (rank, (_, lanes)) in ways.iter().enumerate().filter(|(rank, _)| *rank != broadest) {
+            lanes.lanes().for_each(|lane| ranks[lane] = rank as u8);
+        }
+        let usual = [0, 1].map(|rank| ways.get(rank).map_or(Way::new(FAIL, FAIL), |found| found.0));
+        Branch { ways, usual, ranks }
     }
 
-    /// Each way once, with its lanes.
-    pub fn distinct_ways(&self) -> Vec<(Way, First)> {
-        let mut distinct: Vec<(Way, First)> = Vec::new();
-        for (lane, &way) in self.ways.iter().enumerate() {
-            let own = First {
-                ascii: if lane < 128 { 1 << lane } else { 0 },
-                non_ascii: lane == 128,
-                end: lane > 128,
-                sure: false,
-            };
-            match distinct.iter_mut().find(|(known, _)| *known == way) {
-                Some((_, lanes)) => *lanes = lanes.union(own),
-                None => distinct.push((way, own)),
-            }
+    #[inline(always)]
+    pub fn way(&self, lane: usize) -> Way {
+        self.ways[usize::from(self.ranks[lane])].0
+    }
+
+    pub fn retarget(&mut self, moved: impl Fn(Pc) -> Pc) {
+        for way in self.ways.iter_mut().map(|(way, _)| way).chain(&mut self.usual) {
+            (way.to, way.other) = (moved(way.to), moved(way.other));
         }
-        distinct
     }
 }
 
@@ -116,7 +117,7 @@ pub fn add_shortcuts(ops: &mut [Op]) {
             .enumerate()
             .map(|(lane, way)| (0..LONGEST_SHORTCUT).take_while(|_| way.pass(ops, lane)).count());
         if lengths.max() > Some(1) {
-            ops[pc] = Op::Branch(Branch::new(ways));
+            ops[pc] = Op::Branch(Branch::new(ways.into_iter().zip((0..LANES).map(First::of_lane))));
         }
     }
 }

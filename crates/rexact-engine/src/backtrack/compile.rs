@@ -4,7 +4,6 @@ use std::sync::OnceLock;
 
 use rexact_charset::CharSet;
 use rexact_syntax::ast::{Count, Edge, Look, Side};
-use rustc_hash::FxHashMap;
 
 use super::branch::add_shortcuts;
 use super::emit::Emitter;
@@ -12,6 +11,7 @@ use super::first::First;
 use super::op::{Code, EdgeTest, FAIL, Flexible, Op, Run, Words};
 use super::ranked::{Ends, RankedRepeat};
 use crate::hir::{Hir, Repeat, Slot};
+use crate::simplify::{Fence, unrolled};
 use crate::vector::{ByteRanges, ByteSet, Stencil};
 
 /// Whether these alternatives become one [`Op::Words`].
@@ -23,15 +23,16 @@ fn word_set(branches: &[Hir]) -> Option<Words> {
     Words::new(&branches.iter().map(Hir::as_word).collect::<Option<Vec<String>>>()?)
 }
 
-/// `None` if the pattern is too large.
-pub fn compile(hir: &Hir, slot_count: usize, cache_limit: usize) -> Option<Code> {
+/// `None` if the pattern is too large. The code of the greedy pass, which never `backtracks`, has the same
+/// ranked repeats and needs no more slots.
+pub fn compile(hir: &Hir, slot_count: usize, cache_limit: usize, backtracks: bool) -> Option<Code> {
     let mut writes = vec![0; slot_count];
     count_writes(hir, 1, &mut writes);
     let mut compiler = Compiler {
         out: Emitter::new(),
-        backtracks: false,
+        backtracks,
+        speculates: true,
         ranked: Vec::new(),
-        ranked_indexes: FxHashMap::default(),
         undone: Vec::new(),
         writes,
         slot_count,
@@ -49,31 +50,29 @@ pub fn compile(hir: &Hir, slot_count: usize, cache_limit: usize) -> Option<Code>
         items.remove(last);
         at_end = true;
     }
-    let [greedy, backtracking] = [false, true].map(|backtracks| {
-        (compiler.backtracks, compiler.behind) = (backtracks, First::SURE);
-        compiler.sequence(&items, if at_end { First::SURE.before(&end) } else { First::SURE });
-        compiler.out.push(Op::Match { at_end });
-        std::mem::replace(&mut compiler.out, Emitter::new()).finish()
-    });
-    let Compiler { mut ranked, undone: mut optional_slots, slot_count, .. } = compiler;
+    compiler.sequence(&items, if at_end { First::SURE.before(&end) } else { First::SURE });
+    compiler.out.push(Op::Match { at_end });
+    let Compiler { out, mut ranked, undone: mut optional_slots, slot_count, .. } = compiler;
     // A group whose start is unset is unset.
     optional_slots.retain(|slot| slot % 2 == 0);
     optional_slots.sort_unstable();
     optional_slots.dedup();
     let share = cache_limit / ranked.len().max(1);
     ranked.iter_mut().for_each(|repeat| repeat.cache_limit = share);
-    let mut greedy = greedy?;
-    add_shortcuts(&mut greedy);
-    Some(Code { greedy, backtracking: backtracking?, ranked, optional_slots, slot_count })
+    let mut ops = out.finish()?;
+    if !backtracks {
+        add_shortcuts(&mut ops);
+    }
+    Some(Code { ops, ranked, optional_slots, slot_count })
 }
 
 struct Compiler {
     out: Emitter,
     /// Without backtracking, there is nothing to undo and nothing to cut.
     backtracks: bool,
+    /// False inside a ranked repeat, whose code is written twice.
+    speculates: bool,
     ranked: Vec<RankedRepeat>,
-    /// By the address of the tree's node, so that both passes and all the copies of a repeat share one DFA.
-    ranked_indexes: FxHashMap<usize, usize>,
     /// The slot of each save of a group so far that is undone on failure.
     undone: Vec<Slot>,
     /// For each slot, whether one match can write it never, once or more often.
@@ -204,10 +203,35 @@ impl Compiler {
 
     fn ranked(&mut self, hir: &Hir, repeat: &Repeat, follow: First) {
         // If the rest cannot start with any of its characters, all its ways to success end at one place.
-        if !follow.meets(First::of_set(&repeat.body.characters())) {
-            return self.rounds(repeat, follow);
+        let plain = Fence::plain(&repeat.body);
+        if !follow.meets(First::of_set(&plain.after)) {
+            return self.rounds_in_order(repeat, follow);
         }
-        let index = *self.ranked_indexes.entry(std::ptr::from_ref(hir).addr()).or_insert_with(|| {
+        // Often its first way ends at a fence, and then no DFA is needed.
+        let (speculates, behind) = (std::mem::take(&mut self.speculates), self.behind);
+        let is_useful = |fence: &Fence| {
+            let line = |set: &CharSet| set.ascii_bits() | 1 << b'\n';
+            follow.ascii & !line(&fence.after) != 0 && !line(&fence.before) != 0
+        };
+        let fence = (speculates && !repeat.count.lazy).then(|| {
+            Some(plain)
+                .filter(is_useful)
+                .or_else(|| Some(Fence::with_escapes(&repeat.body)).filter(is_useful))
+        });
+        let shortcut = fence.flatten().map(|Fence { before, after }| {
+            let fork = self.out.push(Op::Nothing);
+            self.committed(hir, |compiler| compiler.rounds_in_order(repeat, First::SURE));
+            for (side, set) in
+                [(Side::After, after), (Side::Before, before)].into_iter().filter(|test| !test.1.is_empty())
+            {
+                self.out.push(Op::Edge(EdgeTest::new(&Edge { side, set, negated: true })));
+            }
+            let (jump, slow) = (self.out.push(Op::Nothing), self.out.label());
+            self.out.replace(fork, Op::Fork(slow));
+            self.behind = behind;
+            jump
+        });
+        let index = self.ranked.iter().position(|known| known.repeat == *hir).unwrap_or_else(|| {
             let lazy = repeat.count.lazy;
             self.ranked.push(RankedRepeat {
                 repeat: hir.clone(),
@@ -225,9 +249,22 @@ impl Compiler {
             self.out.push(Op::Save(start + 1));
             self.committed(hir, |compiler| {
                 compiler.out.push(Op::Return(start));
-                compiler.rounds(repeat, follow.unsure());
+                compiler.rounds_in_order(repeat, follow.unsure());
                 compiler.out.push(Op::Arrive(start + 1));
             });
+        }
+        if let Some(jump) = shortcut {
+            let end = self.out.label();
+            self.out.replace(jump, Op::Jump(end));
+        }
+        self.speculates = speculates;
+    }
+
+    /// The paths of a ranked repeat in backtracking order.
+    fn rounds_in_order(&mut self, repeat: &Repeat, follow: First) {
+        match unrolled(repeat) {
+            Some(unrolled) => self.optional_part(&unrolled, follow),
+            None => self.rounds(repeat, follow),
         }
     }
 

@@ -3,7 +3,7 @@
 
 use super::branch::{Branch, Way};
 use super::first::First;
-use super::op::{FAIL, Fixed, Frame, LANES, Literal, Op, Pc};
+use super::op::{FAIL, Fixed, Frame, Literal, Op, Pc};
 use crate::hir::Slot;
 use crate::vector::{ByteRanges, Stencil};
 
@@ -117,21 +117,30 @@ impl Emitter {
     /// Fills in the branch before each way, given with what it can start with and where its code is.
     /// A way needs no branch of its own if it is the last. Returns whether any choice stays open.
     pub fn link(&mut self, ways: &[(Option<usize>, First, Pc)]) -> bool {
-        let mut table = [Way::new(FAIL, FAIL); LANES];
-        let mut resume = [FAIL; LANES];
-        let mut opens_choice = false;
-        for &(branch, first, code) in ways.iter().rev() {
-            for lane in (0..LANES).filter(|&lane| first.has_lane(lane)) {
-                let other = if first.sure { FAIL } else { resume[lane] };
-                table[lane] = Way::new(code, other);
-                opens_choice |= other != FAIL;
-                resume[lane] = branch.filter(|_| other != FAIL).map_or(code, |branch| branch as Pc);
+        // A later way needs a branch only for the lanes in which an earlier one can fail.
+        let earlier =
+            ways.iter().scan(First::NOTHING, |all, way| Some(std::mem::replace(all, all.union(way.1))));
+        let contested: Vec<First> = earlier.collect();
+        // For the ways so far, which are the last: the lanes, their way, and where an earlier way's failure goes.
+        let mut parts = vec![(First::SURE.unsure(), Way::new(FAIL, FAIL), FAIL)];
+        for (index, &(branch, first, code)) in ways.iter().enumerate().rev() {
+            let mut is_used = index == 0;
+            for part in 0..parts.len() {
+                let (lanes, _, resume) = parts[part];
+                if lanes.meets(first) {
+                    let (other, own) = (if first.sure { FAIL } else { resume }, lanes.intersection(first));
+                    let resume = branch.filter(|_| other != FAIL).map_or(code, |branch| branch as Pc);
+                    is_used |= other != FAIL && own.meets(contested[index]);
+                    parts[part].0 = lanes.without(first);
+                    parts.push((own, Way::new(code, other), resume));
+                }
             }
-            if let Some(branch) = branch {
-                self.ops[branch] = Op::Branch(Branch::new(table));
+            parts.retain(|part| part.0 != First::NOTHING);
+            if let Some(branch) = branch.filter(|_| is_used) {
+                self.ops[branch] = Op::Branch(Branch::new(parts.iter().map(|&(lanes, way, _)| (way, lanes))));
             }
         }
-        opens_choice
+        parts.iter().any(|(_, way, _)| way.other != FAIL)
     }
 
     /// The finished code, without [`Op::Nothing`] and with no jump to a jump.
@@ -155,9 +164,7 @@ impl Emitter {
         for op in &mut self.ops {
             let moved = |pc: Pc| target[usize::from(pc)];
             match op {
-                Op::Branch(branch) => {
-                    *branch = Branch::new(branch.ways.map(|way| Way::new(moved(way.to), moved(way.other))))
-                }
+                Op::Branch(branch) => branch.retarget(moved),
                 Op::Jump(pc) | Op::Fork(pc) | Op::IfEmpty(_, pc) => *pc = moved(*pc),
                 _ => {}
             }

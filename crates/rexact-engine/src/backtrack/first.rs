@@ -33,9 +33,37 @@ impl First {
         }
     }
 
-    fn intersection(self, other: First) -> First {
+    pub fn intersection(self, other: First) -> First {
         let (non_ascii, end) = (self.non_ascii && other.non_ascii, self.end && other.end);
         First { ascii: self.ascii & other.ascii, non_ascii, end, sure: false }
+    }
+
+    pub fn without(self, other: First) -> First {
+        self.intersection(First {
+            ascii: !other.ascii,
+            non_ascii: !other.non_ascii,
+            end: !other.end,
+            sure: false,
+        })
+    }
+
+    pub fn of_lane(lane: usize) -> First {
+        First {
+            ascii: if lane < 128 { 1 << lane } else { 0 },
+            non_ascii: lane == 128,
+            end: lane > 128,
+            sure: false,
+        }
+    }
+
+    pub fn lanes(self) -> impl Iterator<Item = usize> {
+        let rests = std::iter::successors(Some(self.ascii), |rest| Some(rest & rest.wrapping_sub(1)));
+        let ascii = rests.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as usize);
+        ascii.chain(self.non_ascii.then_some(128)).chain(self.end.then_some(129))
+    }
+
+    pub fn breadth(self) -> u32 {
+        self.ascii.count_ones() + u32::from(self.non_ascii) + u32::from(self.end)
     }
 
     pub fn meets(self, other: First) -> bool {

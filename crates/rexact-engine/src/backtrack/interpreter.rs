@@ -4,7 +4,8 @@
 //! which is all that most lines need, and leaves nearly nothing but the text in the registers. If that
 //! fails after passing a choice, the attempt is made again with backtracking.
 
-use super::op::{Code, ENTRY, FAIL, Literal, NEAR_SLOTS, Op, lane};
+use super::op::{ENTRY, FAIL, Literal, NEAR_SLOTS, Op, lane};
+use super::ranked::RankedRepeat;
 use super::{Outcome, RETRY};
 use crate::dfa::Dfa;
 use crate::hir::Slot;
@@ -34,12 +35,15 @@ pub struct Machine {
     /// For each ranked repeat.
     pub(super) dfas: Vec<Option<Dfa>>,
     pub fuel: isize,
+    /// What was left of it when the last start was tried.
+    pub fuel_at_start: isize,
 }
 
 /// One try to match at `start`. In the greedy pass, giving up means only that backtracking is needed. `BASIC`
 /// leaves out all but the [`Op::is_basic`] operations, and with them every call and most spills.
 pub struct Attempt<'a, const BACKTRACKS: bool, const BASIC: bool> {
-    pub code: &'a Code,
+    pub ops: &'a [Op],
+    pub ranked: &'a [RankedRepeat],
     pub machine: &'a mut Machine,
     pub slots: &'a mut [usize],
     pub text: &'a str,
@@ -68,7 +72,7 @@ impl<'a, const BACKTRACKS: bool, const BASIC: bool> Task<'a> for Attempt<'a, BAC
     /// When an operation fails, `at` is as far as it read.
     #[inline(always)]
     fn run(self, mut scanner: impl Scanner) -> Outcome {
-        let Attempt { code, machine, slots, text, start } = self;
+        let Attempt { ops: all, ranked, machine, slots, text, start } = self;
         let (scanner, bytes) = (&mut scanner, text.as_bytes());
         // These two tests spare those of every slot that a frame names, and of every word that is loaded.
         if slots.len() < NEAR_SLOTS || !BACKTRACKS && bytes.len() < Literal::CAPACITY {
@@ -79,7 +83,6 @@ impl<'a, const BACKTRACKS: bool, const BASIC: bool> Task<'a> for Attempt<'a, BAC
             machine.saves.clear();
         }
         slots[0] = start;
-        let all = if BACKTRACKS { &code.backtracking[..] } else { &code.greedy };
         let (mut ops, mut at) = (all[usize::from(ENTRY)..].iter(), start);
         // In the greedy pass: nothing has been passed that backtracking would undo.
         let mut is_final = true;
@@ -154,7 +157,7 @@ impl<'a, const BACKTRACKS: bool, const BASIC: bool> Task<'a> for Attempt<'a, BAC
 
         macro_rules! next_end {
             ($ends:expr, $slot:expr, $start:expr, $previous:expr, $run:lifetime) => {
-                let end = $ends.next(&code.ranked, &mut machine.dfas, text, ($start, $previous), &mut machine.fuel);
+                let end = $ends.next(ranked, &mut machine.dfas, text, ($start, $previous), &mut machine.fuel);
                 spend!(0);
                 if let Some(end) = end {
                     slots[*$slot as usize] = $start;
@@ -251,7 +254,8 @@ impl<'a, const BACKTRACKS: bool, const BASIC: bool> Task<'a> for Attempt<'a, BAC
                         follow!(branch.usual[1], 'run);
                     }
                     std::hint::cold_path();
-                    follow!(branch.ways[lane], 'run);
+                    let way = branch.way(lane);
+                    follow!(way, 'run);
                 }
                 Op::Jump(target) => {
                     jump!(*target);

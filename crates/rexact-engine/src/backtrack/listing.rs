@@ -55,7 +55,7 @@ impl Display for Op {
             Op::Lazy(flexible) => write!(f, "lazy {}", flexible.run),
             Op::Branch(branch) => {
                 f.write_str("branch")?;
-                for (way, lanes) in branch.distinct_ways().into_iter().filter(|(way, _)| way.to != FAIL) {
+                for (way, lanes) in branch.ways.iter().filter(|(way, _)| way.to != FAIL) {
                     let bytes = ascii_class(|byte| lanes.has_lane(usize::from(byte.min(128))));
                     write!(f, " {bytes}{} to {}", if lanes.end { " or the end" } else { "" }, way.to)?;
                     if way.other != FAIL {
@@ -90,6 +90,6 @@ impl Display for Op {
 
 impl Display for Backtracker {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        self.code.backtracking.iter().enumerate().skip(1).try_for_each(|(pc, op)| writeln!(f, "{pc:4}  {op}"))
+        self.code.ops.iter().enumerate().skip(1).try_for_each(|(pc, op)| writeln!(f, "{pc:4}  {op}"))
     }
 }

@@ -27,11 +27,12 @@ mod runs;
 mod start;
 
 use std::ops::RangeInclusive;
+use std::sync::OnceLock;
 
 pub use self::compile::is_word_set;
 use self::interpreter::Attempt;
 pub use self::interpreter::Machine;
-use self::op::{Code, NEAR_SLOTS};
+use self::op::{Code, NEAR_SLOTS, Op};
 use self::start::{NextStart, Starts};
 use crate::hir::Hir;
 use crate::matcher::UNSET;
@@ -51,9 +52,10 @@ pub enum Outcome {
 #[derive(Debug)]
 pub struct Backtracker {
     code: Code,
+    /// The code of the greedy pass once it has been asked for, and whether all of that [`Op::is_basic`].
+    greedy: OnceLock<Option<(Vec<Op>, bool)>>,
     starts: Starts,
     kernels: Kernels,
-    is_basic: bool,
 }
 
 impl Backtracker {
@@ -65,9 +67,17 @@ impl Backtracker {
         kernels: Kernels,
         cache_limit: usize,
     ) -> Option<Backtracker> {
-        let code = compile::compile(hir, slot_count, cache_limit)?;
-        let is_basic = code.greedy.iter().all(op::Op::is_basic);
-        Some(Backtracker { is_basic, code, starts: Starts::new(hir, anchored), kernels })
+        let code = compile::compile(hir, slot_count, cache_limit, true)?;
+        Some(Backtracker { code, greedy: OnceLock::new(), starts: Starts::new(hir, anchored), kernels })
+    }
+
+    /// From now on, the interpreter tries each start without backtracking first. The arguments are those of `new`.
+    pub fn add_greedy_pass(&self, hir: &Hir, slot_count: usize) {
+        self.greedy.get_or_init(|| {
+            let Code { ops, .. } = compile::compile(hir, slot_count, 0, false)?;
+            let is_basic = ops.iter().all(Op::is_basic);
+            Some((ops, is_basic))
+        });
     }
 
     /// The pattern's slots and the machine's own.
@@ -76,7 +86,7 @@ impl Backtracker {
     }
 
     pub fn operation_count(&self) -> usize {
-        self.code.backtracking.len()
+        self.code.ops.len()
     }
 
     pub fn ranked_repeat_count(&self) -> usize {
@@ -118,21 +128,32 @@ impl Backtracker {
 
     #[inline(always)]
     fn attempt(&self, machine: &mut Machine, slots: &mut [usize], text: &str, start: usize) -> Outcome {
+        machine.fuel_at_start = machine.fuel;
+        let Some(Some((ops, is_basic))) = self.greedy.get() else {
+            return self.attempt_with_backtracking(machine, slots, text, start);
+        };
         self.unset(slots);
-        let code = &self.code;
-        let outcome = match self.is_basic {
-            true => self.kernels.run(Attempt::<false, true> { code, machine, slots, text, start }),
-            false => self.kernels.run(Attempt::<false, false> { code, machine, slots, text, start }),
+        let ranked = &self.code.ranked;
+        let outcome = match is_basic {
+            true => self.kernels.run(Attempt::<false, true> { ops, ranked, machine, slots, text, start }),
+            false => self.kernels.run(Attempt::<false, false> { ops, ranked, machine, slots, text, start }),
         };
         match outcome {
-            Outcome::GaveUp => self.attempt_again(machine, slots, text, start),
+            Outcome::GaveUp => self.attempt_with_backtracking(machine, slots, text, start),
             outcome => outcome,
         }
     }
 
     #[inline(never)]
-    fn attempt_again(&self, machine: &mut Machine, slots: &mut [usize], text: &str, start: usize) -> Outcome {
+    fn attempt_with_backtracking(
+        &self,
+        machine: &mut Machine,
+        slots: &mut [usize],
+        text: &str,
+        start: usize,
+    ) -> Outcome {
         self.unset(slots);
-        self.kernels.run(Attempt::<true, false> { code: &self.code, machine, slots, text, start })
+        let Code { ops, ranked, .. } = &self.code;
+        self.kernels.run(Attempt::<true, false> { ops, ranked, machine, slots, text, start })
     }
 }

@@ -28,9 +28,7 @@ pub fn lane(text: &[u8], at: usize) -> usize {
 
 #[derive(Debug)]
 pub struct Code {
-    /// For the first pass, which follows only the preferred choices.
-    pub greedy: Vec<Op>,
-    pub backtracking: Vec<Op>,
+    pub ops: Vec<Op>,
     pub ranked: Vec<RankedRepeat>,
     /// The slots that a match may leave unset.
     pub optional_slots: Vec<Slot>,
@@ -95,9 +93,7 @@ impl Op {
     pub fn targets(&self) -> Vec<Pc> {
         match self {
             Op::Jump(target) | Op::Fork(target) | Op::IfEmpty(_, target) => vec![*target],
-            Op::Branch(branch) => {
-                branch.distinct_ways().iter().flat_map(|(way, _)| [way.to, way.other]).collect()
-            }
+            Op::Branch(branch) => branch.ways.iter().flat_map(|(way, _)| [way.to, way.other]).collect(),
             _ => Vec::new(),
         }
     }

@@ -68,11 +68,22 @@ impl Automaton {
         };
         Automaton { graph, precision }
     }
+
+    /// For the automaton of a pattern that stands in for a narrower one.
+    pub fn with_superset_precision(self) -> Automaton {
+        Automaton { precision: Precision::Superset, ..self }
+    }
 }
 
 impl Dfa {
     pub fn new(automaton: &Automaton, kind: Kind, cache_limit: usize) -> Dfa {
         Dfa(States::new(automaton, kind, cache_limit))
+    }
+
+    /// How many moves it has worked out since it was last asked.
+    #[inline]
+    pub fn take_learned_moves(&mut self) -> usize {
+        std::mem::take(&mut self.0.learned_moves)
     }
 
     /// A scan from `at`. If it `seeks`, a match may also start at any later place.

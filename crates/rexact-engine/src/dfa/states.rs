@@ -26,6 +26,7 @@ const REMEMBERED: usize = 2048;
 #[derive(Debug)]
 pub struct States {
     pub kind: Kind,
+    pub learned_moves: usize,
     table: Vec<u32>,
     width: usize,
     columns: Box<[u32; 256]>,
@@ -58,6 +59,7 @@ impl States {
         };
         let mut states = States {
             kind,
+            learned_moves: 0,
             table: Vec::new(),
             width,
             columns: Box::new(std::array::from_fn(column)),
@@ -189,6 +191,7 @@ impl States {
             }
             (row, self.served_before_clearing) = (self.row(&from), passed);
         }
+        self.learned_moves += 1;
         let has_matched = self.stepper.step(automaton, self.kind, &from, class);
         let key = std::mem::take(&mut self.stepper.key);
         let next = self.row(&key) | if has_matched { MATCHED } else { 0 };

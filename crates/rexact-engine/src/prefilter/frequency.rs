@@ -40,6 +40,11 @@ impl Bytes {
         self.0[usize::from(byte >> 7)] |= 1 << (byte & 127);
     }
 
+    #[inline]
+    pub fn contains(&self, byte: u8) -> bool {
+        self.0[usize::from(byte >> 7)] >> (byte & 127) & 1 != 0
+    }
+
     pub fn iter(self) -> impl Iterator<Item = u8> {
         let half = |first: u8, bits: u128| {
             let rests = std::iter::successors(Some(bits), |rest| Some(rest & rest.wrapping_sub(1)));

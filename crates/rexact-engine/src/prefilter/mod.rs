@@ -18,10 +18,17 @@ use self::prefixes::{Sequence, prefixes};
 use crate::hir::Hir;
 use crate::vector::{ByteSet, Fingerprint, Kernels, Scanner, Task};
 
-/// How many places of a pattern are considered for the needle.
-const MOST_PLACES: usize = 256;
+/// The sequences that may be made, and looked at, in the search for a needle. It takes about a millisecond.
+const BUDGET: usize = 6_000;
+/// The most sequences for the needles of all the branches of an alternation.
+const MOST_SEQUENCES: usize = 256;
+/// With a needle as rare as this, no better one is looked for.
+const RARE_ENOUGH: f32 = 0.0001;
+/// Even so, it is compared with this many words.
+const MOST_WORDS: usize = 8;
 /// A needle that more than this share of all positions would pass saves nothing.
-const COMMONEST: f32 = 0.04;
+const COMMONEST: f32 = 0.1;
+const MOST_CHECKED: usize = 32;
 const LONGEST_RUN: u64 = 32;
 /// On a shorter text, `memmem` takes longer to get going than the fingerprint takes in all.
 const SHORTEST_FOR_MEMMEM: usize = 256;
@@ -29,6 +36,8 @@ const SHORTEST_FOR_MEMMEM: usize = 256;
 #[derive(Debug)]
 pub struct Prefilter {
     needle: Needle,
+    /// If they are few and a false hit would be costly: the sequences, of which a hit must have one in full.
+    sequences: Option<Vec<Sequence>>,
     /// Bytes that no match has before its needle.
     barrier: ByteSet,
     most_bytes_before: usize,
@@ -85,7 +94,10 @@ impl Before {
 
 impl Candidate {
     fn of_sequences(sequences: Vec<Sequence>, before: Before) -> Candidate {
-        let share = probes::choose_offsets(&sequences).1.min(1.0);
+        // What the probes leave of a long needle is soon found out.
+        let is_long = sequences.len() <= MOST_CHECKED
+            && sequences.iter().all(|sequence| sequence.iter().filter(|set| set.share() < 0.2).count() > 6);
+        let share = probes::choose_offsets(&sequences).1.min(1.0) / if is_long { 4.0 } else { 1.0 };
         Candidate { sought: Sought::Sequences(sequences), before, share }
     }
 
@@ -108,51 +120,60 @@ impl Candidate {
 
 /// Walks over the places that every match passes.
 struct Survey {
-    places_left: usize,
+    budget: usize,
     allows_runs: bool,
 }
 
 impl Survey {
-    fn best(&mut self, items: &[Hir], mut before: Before) -> Option<Candidate> {
+    fn sequences(&mut self, items: &[Hir], before: &Before) -> Candidate {
+        let sequences = prefixes(items, Fingerprint::REACH + 1, &mut self.budget);
+        self.budget = self.budget.saturating_sub(4 * sequences.len());
+        Candidate::of_sequences(sequences, before.clone())
+    }
+
+    fn best(&mut self, items: &[Hir], start: Before) -> Option<Candidate> {
+        let befores: Vec<Before> = [start.clone()]
+            .into_iter()
+            .chain(items.iter().scan(start, |before, item| {
+                *before = before.then(item);
+                Some(before.clone())
+            }))
+            .collect();
         let mut candidates = Vec::new();
-        if self.allows_runs {
-            candidates.push(Candidate::of_run(&Hir::Concat(items.to_vec()), before.clone()));
-        }
-        for (index, item) in items.iter().enumerate() {
-            if matches!(item, Hir::Save(_) | Hir::Edge(_) | Hir::Look(..)) {
-                continue;
-            }
-            self.places_left = self.places_left.saturating_sub(1);
-            let follows_class = index > 0 && matches!(items[index - 1], Hir::Class(..));
-            if !follows_class || index % 8 == 0 {
-                candidates.push(Candidate::of_sequences(
-                    prefixes(&items[index..], Fingerprint::REACH + 1),
-                    before.clone(),
-                ));
-            }
-            if self.places_left == 0 {
+        candidates.extend(
+            self.allows_runs.then(|| Candidate::of_run(&Hir::Concat(items.to_vec()), befores[0].clone())),
+        );
+        let is_class = |index: usize| matches!(items.get(index), Some(Hir::Class(..)));
+        let mut places: Vec<usize> = (0..items.len())
+            .filter(|&index| !matches!(items[index], Hir::Save(_) | Hir::Edge(_) | Hir::Look(..)))
+            .filter(|&index| !(is_class(index) && is_class(index.wrapping_sub(1))) || index % 8 == 0)
+            .collect();
+        // Words are quick to judge and often good enough, so they come first.
+        let is_word = |index: usize| (index..index + 3).all(is_class);
+        places.sort_by_key(|&index| !is_word(index));
+        for index in places {
+            let is_settled = candidates.iter().any(|candidate| candidate.cost() <= RARE_ENOUGH);
+            if self.budget == 0 || is_settled && (!is_word(index) || candidates.len() > MOST_WORDS) {
                 break;
             }
-            let (inner, after) = (if let Hir::Atomic(body) = item { body } else { item }, before.then(item));
+            let (before, item) = (&befores[index], &items[index]);
+            candidates.push(self.sequences(&items[index..], before));
+            let inner = if let Hir::Atomic(body) = item { body } else { item };
             match (inner, inner.as_run()) {
                 (_, Some((_, count))) if count.min == 0 => {}
                 (Hir::Repeat(run), Some(_)) => {
                     candidates.extend(self.allows_runs.then(|| Candidate::of_run(inner, before.clone())));
-                    let from_last: Vec<Hir> =
-                        [&run.body].into_iter().chain(items[index + 1..].iter().take(32)).cloned().collect();
-                    candidates.push(Candidate::of_sequences(
-                        prefixes(&from_last, Fingerprint::REACH + 1),
-                        after.clone(),
-                    ));
+                    let following = items[index + 1..].iter().take_while(|item| item.size() < 64).take(32);
+                    let from_last: Vec<Hir> = [&run.body].into_iter().chain(following).cloned().collect();
+                    candidates.push(self.sequences(&from_last, &befores[index + 1]));
                 }
                 (Hir::Repeat(repeat), _) if repeat.count.min > 0 => {
-                    candidates.extend(self.best(repeat.body.items(), before))
+                    candidates.extend(self.best(repeat.body.items(), before.clone()))
                 }
-                (Hir::Concat(items), _) => candidates.extend(self.best(items, before)),
-                (Hir::Alternation(branches), _) => candidates.extend(self.one_of_each(branches, &before)),
+                (Hir::Concat(items), _) => candidates.extend(self.best(items, before.clone())),
+                (Hir::Alternation(branches), _) => candidates.extend(self.one_of_each(branches, before)),
                 _ => {}
             }
-            before = after;
         }
         candidates.into_iter().min_by(|a, b| a.cost().total_cmp(&b.cost()))
     }
@@ -162,11 +183,11 @@ impl Survey {
         let allowed_runs = std::mem::replace(&mut self.allows_runs, false);
         let (mut all, mut widest) = (Vec::new(), Before::default());
         let is_complete = branches.iter().all(|branch| {
-            let found = (self.places_left > 0).then(|| self.best(branch.items(), before.clone())).flatten();
+            let found = (self.budget > 0).then(|| self.best(branch.items(), before.clone())).flatten();
             let Some(Candidate { sought: Sought::Sequences(own), before, .. }) = found else { return false };
             all.extend(own);
             widest = widest.union(&before);
-            all.len() <= MOST_PLACES
+            all.len() <= MOST_SEQUENCES
         });
         self.allows_runs = allowed_runs;
         is_complete.then(|| Candidate::of_sequences(all, widest))
@@ -176,8 +197,7 @@ impl Survey {
 impl Prefilter {
     /// `None` if the pattern has nothing that seems rare enough.
     pub fn new(hir: &Hir, kernels: Kernels) -> Option<Prefilter> {
-        let best =
-            Survey { places_left: MOST_PLACES, allows_runs: true }.best(hir.items(), Before::default())?;
+        let best = Survey { budget: BUDGET, allows_runs: true }.best(hir.items(), Before::default())?;
         let run =
             |set: &CharSet, length| Needle::Run(ByteSet::new(set.ascii_bits(), !set.is_ascii()), length);
         let (needle, share) = match &best.sought {
@@ -186,9 +206,7 @@ impl Prefilter {
             Sought::Sequences(sequences) => {
                 let (print, share) = probes::fingerprint(sequences, &probes::choose_offsets(sequences).0);
                 let word = match &sequences[..] {
-                    [only] if only.len() > 1 => {
-                        only.iter().map(|set| set.as_single()).collect::<Option<Vec<u8>>>()
-                    }
+                    [only] => only.iter().map(|set| set.as_single()).collect::<Option<Vec<u8>>>(),
                     _ => None,
                 };
                 let finder = word.map(|word| Box::new(memmem::Finder::new(&word).into_owned()));
@@ -197,7 +215,19 @@ impl Prefilter {
         };
         let Before { ascii, non_ascii, most_bytes } = best.before;
         let barrier = ByteSet::new(!ascii, !non_ascii);
-        (share <= COMMONEST).then_some(Prefilter { needle, barrier, most_bytes_before: most_bytes, kernels })
+        let sequences = match best.sought {
+            Sought::Sequences(sequences) if most_bytes > 0 && sequences.len() <= MOST_CHECKED => {
+                Some(sequences)
+            }
+            _ => None,
+        };
+        (share <= COMMONEST).then_some(Prefilter {
+            needle,
+            sequences,
+            barrier,
+            most_bytes_before: most_bytes,
+            kernels,
+        })
     }
 
     /// The first stretch of positions from `from` on at which a match can start. It starts a character.
@@ -225,12 +255,24 @@ impl<'a> Task<'a> for NextStarts<'a> {
     #[inline(always)]
     fn run(self, mut scanner: impl Scanner) -> Option<(usize, usize)> {
         let NextStarts { prefilter, text, from } = self;
-        let hit = match &prefilter.needle {
-            Needle::Fingerprint(_, Some(word)) if text.len() - from >= SHORTEST_FOR_MEMMEM => {
-                from + word.find(&text[from..])?
+        let mut at = from;
+        let hit = loop {
+            let hit = match &prefilter.needle {
+                Needle::Fingerprint(_, Some(word)) if text.len() - at >= SHORTEST_FOR_MEMMEM => {
+                    break at + word.find(&text[at..])?;
+                }
+                Needle::Fingerprint(print, _) => scanner.find_fingerprint(print, at)?,
+                Needle::Run(set, length) => break scanner.find_run(set, *length, at)?,
+            };
+            let is_there = |sequence: &Sequence| {
+                text[hit..]
+                    .get(..sequence.len())
+                    .is_some_and(|bytes| sequence.iter().zip(bytes).all(|(set, &byte)| set.contains(byte)))
+            };
+            if prefilter.sequences.as_ref().is_none_or(|sequences| sequences.iter().any(is_there)) {
+                break hit;
             }
-            Needle::Fingerprint(print, _) => scanner.find_fingerprint(print, from)?,
-            Needle::Run(set, length) => scanner.find_run(set, *length, from)?,
+            at = hit + 1;
         };
         // A match that starts by `hit` has its own needle there or later, and so holds all between.
         let earliest = hit.saturating_sub(prefilter.most_bytes_before).max(from);

@@ -19,11 +19,15 @@ pub type Sequence = Vec<Bytes>;
 /// A sequence, and whether the next piece comes right after it.
 type Prefix = (Sequence, bool);
 
-/// Every match of `items` starts with one of these. They are made shorter until they are few enough.
-pub fn prefixes(items: &[Hir], longest: usize) -> Vec<Sequence> {
-    let found = [longest, 6, 3, 1]
-        .into_iter()
-        .find_map(|longest| Prefixes { longest }.then(vec![(Vec::new(), true)], items));
+/// Every match of `items` starts with one of these. They are made shorter until they are few enough, and each that
+/// is made on the way is taken from `budget`.
+pub fn prefixes(items: &[Hir], longest: usize, budget: &mut usize) -> Vec<Sequence> {
+    let found = [longest, 6, 3, 1].into_iter().find_map(|longest| {
+        let mut prefixes = Prefixes { longest, allowance: (*budget / 3).max(2 * MOST_SEQUENCES), made: 0 };
+        let found = prefixes.then(vec![(Vec::new(), true)], items);
+        *budget = budget.saturating_sub(prefixes.made);
+        found
+    });
     let mut sequences: Vec<Sequence> =
         found.map_or(vec![Vec::new()], |found| found.into_iter().map(|prefix| prefix.0).collect());
     sequences.sort_unstable();
@@ -33,6 +37,8 @@ pub fn prefixes(items: &[Hir], longest: usize) -> Vec<Sequence> {
 
 struct Prefixes {
     longest: usize,
+    allowance: usize,
+    made: usize,
 }
 
 fn closed(mut prefixes: Vec<Prefix>) -> Vec<Prefix> {
@@ -49,7 +55,7 @@ fn distinct(mut prefixes: Vec<Prefix>) -> Option<Vec<Prefix>> {
 impl Prefixes {
     /// Goes on from each of `prefixes`, and stops where they would be too many. `None` if even one piece gives
     /// too many.
-    fn then(&self, mut prefixes: Vec<Prefix>, items: &[Hir]) -> Option<Vec<Prefix>> {
+    fn then(&mut self, mut prefixes: Vec<Prefix>, items: &[Hir]) -> Option<Vec<Prefix>> {
         for item in items {
             if prefixes.iter().all(|prefix| !prefix.1) {
                 break;
@@ -65,7 +71,11 @@ impl Prefixes {
         Some(prefixes)
     }
 
-    fn after(&self, prefixes: &[Prefix], hir: &Hir) -> Option<Vec<Prefix>> {
+    fn after(&mut self, prefixes: &[Prefix], hir: &Hir) -> Option<Vec<Prefix>> {
+        self.made += prefixes.len();
+        if self.made > self.allowance {
+            return None;
+        }
         let (open, mut all): (Vec<Prefix>, Vec<Prefix>) =
             prefixes.iter().cloned().partition(|prefix| prefix.1);
         match hir {

@@ -1,5 +1,6 @@
 //! Rules in order. The first few are tried one by one while that pays, and a [`filter`] picks among the rest.
 
+mod dictionary;
 mod filter;
 mod words;
 

@@ -5,11 +5,16 @@
 
 mod alternations;
 mod assertions;
+mod fence;
 mod repeats;
+mod widen;
 
 use rexact_charset::CharSet;
 use rexact_syntax::ast::Span;
 
+pub use self::fence::Fence;
+pub use self::repeats::unrolled;
+pub use self::widen::widened;
 use crate::hir::{Hir, Repeat};
 
 /// Without `keeps_groups`, only the saves of the whole match stay.

@@ -29,7 +29,7 @@ pub fn simplified(mut repeat: Repeat) -> Hir {
             repeat.ranked = !orders_agree(&Repeat { ranked: false, ..repeat.clone() });
         }
     }
-    unrolled(&repeat).unwrap_or_else(|| Hir::Repeat(Box::new(repeat)))
+    (!repeat.ranked).then(|| unrolled(&repeat)).flatten().unwrap_or_else(|| Hir::Repeat(Box::new(repeat)))
 }
 
 /// Pieces whose star has the same language as that of `body`: for `[^"]*|""`, they are `[^"]` and `""`. A ranked
@@ -47,9 +47,10 @@ fn generators(body: &Hir, out: &mut Vec<Hir>) {
 
 /// `(?:C|R)*` as `C*(?:RC*)*`, where nothing else can start with a member of the class `C`. At each place
 /// only one of the two can go on, so both meet their ends in one order. A branch `C+` counts as `C`: its
-/// shorter candidates only lead to places that have failed already.
-fn unrolled(Repeat { body, count, ranked, .. }: &Repeat) -> Option<Hir> {
-    if *ranked || count.lazy || count.max.is_some() || count.min > 1 || body.can_be_empty() {
+/// shorter candidates only lead to places that have failed already. The result is in backtracking order,
+/// even if the repeat is ranked.
+pub fn unrolled(Repeat { body, count, .. }: &Repeat) -> Option<Hir> {
+    if count.lazy || count.max.is_some() || count.min > 1 || body.can_be_empty() {
         return None;
     }
     let as_class = |branch: &Hir| match (branch, branch.as_run()) {

@@ -28,7 +28,7 @@ use crate::{Forced, Matcher, Scratch};
 /// The backtracker takes so many starts at a time, so that the tuner has a say in a long text.
 const STARTS_AT_A_TIME: usize = 4096;
 /// Until a DFA has told how long the match is, the backtracker has fuel for one of this length.
-const LIKELY_LONGEST: usize = 16 << 10;
+const LIKELY_LONGEST: usize = 4 << 10;
 /// It is not worth finding out how much of a shorter text the linear matcher needs.
 const SHORTEST_BOUNDED: usize = 1024;
 /// The fuel that a byte costs which a DFA reads in vain.
@@ -108,23 +108,53 @@ fn fuel_for(bytes: usize) -> isize {
 /// The working memory of one plan on one thread.
 #[derive(Debug, Default)]
 pub struct Searcher {
-    /// Native code with nothing in front of it is the best choice for now.
-    is_direct: bool,
+    /// Native code with nothing in front of it is the best choice for now, on texts that are shorter than this.
+    direct_below: usize,
     runner: Option<Runner>,
+    stays_interpreted: bool,
     machine: Machine,
     tuner: Tuner,
     fewest_bytes: usize,
-    /// One for each [`Kind`].
-    dfas: [Option<Dfa>; 4],
+    /// One of each [`Kind`] for the pattern, and for the widened one.
+    dfas: [[Option<Box<Dfa>>; 4]; 2],
+    /// The pattern's own DFAs have thrashed.
+    widens: bool,
 }
 
 impl Searcher {
     pub fn steps(&self) -> u64 {
         self.tuner.steps()
     }
+
+    /// A DFA would have spared all the fuel, except what went into finding the groups of the match.
+    #[inline(always)]
+    fn count_attempt(
+        &mut self,
+        outcome: Outcome,
+        (first, last): (usize, usize),
+        slots: &[usize],
+        spent: isize,
+        want: Want,
+    ) {
+        let spent = spent.max(0) as usize;
+        match (outcome, slots) {
+            (Outcome::Match, &[start, end, ..]) => {
+                let own = if want == Want::Groups {
+                    (self.machine.fuel_at_start - self.machine.fuel).max(0) as usize
+                } else {
+                    0
+                };
+                self.tuner.count(end - first, spent.saturating_sub(own));
+                self.tuner.count_steps(own);
+                self.tuner.count_match(end - start);
+            }
+            _ => self.tuner.count(last - first, spent),
+        }
+    }
 }
 
 /// What a step has come to.
+#[derive(Clone, Copy)]
 enum Progress {
     Decided(bool),
     /// It has moved the walk on.
@@ -175,36 +205,18 @@ impl Matcher {
         fuel: &mut isize,
     ) -> Option<Outcome> {
         let searcher = scratch.searchers[self.plan_for(want)].as_deref_mut()?;
-        let runner = searcher.runner.as_mut().filter(|_| searcher.is_direct && !searcher.tuner.is_due())?;
+        let runner = searcher
+            .runner
+            .as_mut()
+            .filter(|_| text.len() < searcher.direct_below && !searcher.tuner.is_due())?;
         let (first, last, allowance) = (*starts.start(), *starts.end(), fuel_for(LIKELY_LONGEST).min(*fuel));
         searcher.machine.fuel = allowance;
         let outcome = runner.search(&mut searcher.machine, &mut scratch.slots, text, starts);
         let spent = allowance - searcher.machine.fuel;
         *fuel -= spent;
         scratch.engine = Engine::Native;
-        self.count_attempt(&mut searcher.tuner, outcome, (first, last), &scratch.slots, spent);
+        searcher.count_attempt(outcome, (first, last), &scratch.slots, spent, want);
         Some(outcome)
-    }
-
-    /// A DFA would have spared all the fuel, except that of an anchored match: that has to be found anyway.
-    #[inline(always)]
-    fn count_attempt(
-        &self,
-        tuner: &mut Tuner,
-        outcome: Outcome,
-        (first, last): (usize, usize),
-        slots: &[usize],
-        spent: isize,
-    ) {
-        let spent = spent.max(0) as usize;
-        match outcome {
-            Outcome::Match if self.lowered().anchored => {
-                tuner.count(slots[1], 0);
-                tuner.count_steps(spent);
-            }
-            Outcome::Match => tuner.count(slots[1] - first, spent),
-            _ => tuner.count(last - first, spent),
-        }
     }
 
     #[inline(never)]
@@ -228,27 +240,31 @@ impl Matcher {
             fewest_bytes,
             ..Searcher::default()
         });
-        self.consider_native(plan, &mut searcher, scratch);
+        self.promote(plan, &mut searcher, scratch);
         searcher
     }
 
-    /// Native code takes about as long to make as the interpreter loses on a thousand units of work for each operation.
-    fn consider_native(&self, plan: &Plan, searcher: &mut Searcher, scratch: &Scratch) {
-        let Ok(backtracker) =
-            plan.backtracker.as_ref().map(|backtracker| backtracker.operation_count() as u64)
-        else {
-            return;
-        };
-        let pays = match self.config().forced {
-            Some(forced) => forced != Forced::Interpreter,
-            None => plan.native.get().is_some() || searcher.tuner.heat > 100_000 + 4_000 * backtracker,
-        };
-        if searcher.runner.is_none() && pays {
-            searcher.runner = plan.native().clone().ok().map(Runner::new);
+    /// Makes the backtracker quicker once that will pay: each operation takes about as long to compile as the
+    /// interpreter loses on some hundred units of work.
+    fn promote(&self, plan: &Plan, searcher: &mut Searcher, scratch: &Scratch) {
+        let (Ok(backtracker), forced) = (&plan.backtracker, self.config().forced) else { return };
+        let is_hot =
+            forced.is_some() || searcher.tuner.heat > 50_000 + 300 * backtracker.operation_count() as u64;
+        if searcher.runner.is_none() && (is_hot || plan.native.get().is_some()) {
+            let native = plan.native().clone().ok().filter(|_| forced != Some(Forced::Interpreter));
+            searcher.runner = native.map(Runner::new);
+            searcher.stays_interpreted = searcher.runner.is_none();
+            if searcher.stays_interpreted {
+                backtracker.add_greedy_pass(plan.tree(self), self.slot_count);
+            }
         }
-        let is_alone = !searcher.tuner.uses_prefilter && !searcher.tuner.uses_dfa;
-        searcher.is_direct =
-            is_alone && scratch.history.is_none() && self.config().forced != Some(Forced::Windows);
+        let Tuner { uses_prefilter, uses_dfa, .. } = searcher.tuner;
+        searcher.direct_below = match forced {
+            _ if uses_prefilter || uses_dfa || scratch.history.is_some() => 0,
+            Some(Forced::Windows) => 0,
+            _ if plan.ends_with_text && !self.lowered().anchored => SHORTEST_BOUNDED,
+            _ => usize::MAX,
+        };
     }
 }
 
@@ -292,8 +308,8 @@ impl Search<'_> {
     #[cold]
     fn review(&mut self) {
         let Search { matcher, plan, searcher, .. } = self;
-        searcher.tuner.review(searcher.runner.is_some(), || plan.prefilter(matcher).is_some());
-        matcher.consider_native(plan, searcher, self.scratch);
+        searcher.tuner.review(searcher.stays_interpreted, || plan.prefilter(matcher).is_some());
+        matcher.promote(plan, searcher, self.scratch);
     }
 
     #[inline(always)]
@@ -315,13 +331,20 @@ impl Search<'_> {
         };
         match progress {
             Progress::Stuck if self.searcher.tuner.trusts_dfa() => {
-                self.find_by_dfa().unwrap_or_else(|Thrashing| {
-                    self.searcher.tuner.dfa_thrashed();
-                    Progress::Again
-                })
+                self.find_by_dfa().unwrap_or_else(|Thrashing| self.thrashed())
             }
             progress => progress,
         }
+    }
+
+    /// The way out is a widened pattern, and if that thrashes too, no DFA at all for a while.
+    #[cold]
+    fn thrashed(&mut self) -> Progress {
+        self.searcher.dfas = Default::default();
+        if std::mem::replace(&mut self.searcher.widens, true) {
+            self.searcher.tuner.dfa_thrashed();
+        }
+        Progress::Again
     }
 
     /// Step 1. Moves the walk to the next start that is worth trying, and returns the last of its stretch.
@@ -346,7 +369,7 @@ impl Search<'_> {
     /// Step 2, for the starts up to `last`, with the fuel for a match of this `length`.
     #[inline(always)]
     fn backtrack(&mut self, last: usize, length: usize) -> Progress {
-        let Search { matcher, searcher, scratch, text, walk, .. } = self;
+        let Search { searcher, scratch, text, walk, .. } = self;
         let (Ok(backtracker), None) = (&self.plan.backtracker, &scratch.history) else {
             return Progress::Stuck;
         };
@@ -363,7 +386,7 @@ impl Search<'_> {
         };
         let spent = allowance - searcher.machine.fuel;
         (walk.fuel, scratch.engine) = (walk.fuel - spent, scratch.engine.max(engine));
-        matcher.count_attempt(&mut searcher.tuner, outcome, (first, last), &scratch.slots, spent);
+        searcher.count_attempt(outcome, (first, last), &scratch.slots, spent, walk.want);
         match outcome {
             Outcome::Match => return Progress::Decided(true),
             Outcome::NoMatch => walk.at = scratch.slots[0],
@@ -374,21 +397,27 @@ impl Search<'_> {
 
     /// Lends one of the DFAs to `work`.
     #[inline(always)]
-    fn with_dfa<T>(&mut self, kind: Kind, work: impl FnOnce(&mut Dfa, &Automaton) -> T) -> T {
+    fn with_dfa<T>(
+        &mut self,
+        kind: Kind,
+        is_widened: bool,
+        work: impl FnOnce(&mut Dfa, &Automaton) -> T,
+    ) -> T {
         let (automaton, limit) =
-            (self.plan.automaton(self.matcher), self.matcher.config().syntax.limits.cache);
+            (self.plan.automaton(self.matcher, is_widened), self.matcher.config().syntax.limits.cache);
         self.scratch.engine = self.scratch.engine.max(Engine::Dfa);
-        work(
-            self.searcher.dfas[kind as usize].get_or_insert_with(|| Dfa::new(automaton, kind, limit)),
-            automaton,
-        )
+        let dfa = &mut self.searcher.dfas[usize::from(is_widened)][kind as usize];
+        let dfa = dfa.get_or_insert_with(|| Box::new(Dfa::new(automaton, kind, limit)));
+        let result = work(dfa, automaton);
+        self.searcher.tuner.count_dfa(0, dfa.take_learned_moves());
+        result
     }
 
     /// Moves the walk to the first start of a match that ends at `end`, and returns whether there is one.
     #[inline]
     fn find_start(&mut self, end: usize) -> Result<bool, Thrashing> {
         let (text, floor) = (self.text, self.walk.at);
-        let scan = self.with_dfa(Kind::Reverse, |dfa, automaton| {
+        let scan = self.with_dfa(Kind::Reverse, self.searcher.widens, |dfa, automaton| {
             let mut scan = dfa.start(automaton, text, end, false);
             dfa.backward(automaton, text, &mut scan, floor).map(|()| scan)
         })?;
@@ -411,10 +440,7 @@ impl Search<'_> {
         match self.find_start(self.text.len()) {
             Ok(true) => Some(self.finish_from_start(self.text.len())),
             Ok(false) => Some(Progress::Decided(false)),
-            Err(Thrashing) => {
-                self.searcher.tuner.dfa_thrashed();
-                None
-            }
+            Err(Thrashing) => Some(self.thrashed()),
         }
     }
 
@@ -422,15 +448,20 @@ impl Search<'_> {
     #[inline(never)]
     fn find_by_dfa(&mut self) -> Result<Progress, Thrashing> {
         let (text, from, is_anchored) = (self.text, self.walk.at, self.matcher.lowered().anchored);
-        let is_exact = self.plan.automaton(self.matcher).precision > Precision::Superset;
-        let any_match = is_exact && self.walk.want == Want::Existence;
+        // Of a short text with a known start, all that saves work is to hear that it does not match.
+        let only_filters = is_anchored && self.wants_groups() && text.len() < SHORTEST_BOUNDED;
+        let (kind, is_widened) =
+            if only_filters { (Kind::Ends, true) } else { (Kind::Preferred, self.searcher.widens) };
+        let is_exact = self.plan.automaton(self.matcher, is_widened).precision > Precision::Superset;
+        let any_match = only_filters || is_exact && self.walk.want == Want::Existence;
         let mut scan =
-            self.with_dfa(Kind::Preferred, |dfa, automaton| dfa.start(automaton, text, from, !is_anchored));
+            self.with_dfa(kind, is_widened, |dfa, automaton| dfa.start(automaton, text, from, !is_anchored));
         while !(scan.has_ended() || any_match && scan.found.is_some()) {
             let (before, skips) = (scan.at, self.searcher.tuner.uses_prefilter);
-            let is_idle = self
-                .with_dfa(Kind::Preferred, |dfa, automaton| dfa.advance(automaton, text, &mut scan, skips))?;
-            self.searcher.tuner.count_steps(scan.at - before);
+            let is_idle = self.with_dfa(kind, is_widened, |dfa, automaton| {
+                dfa.advance(automaton, text, &mut scan, skips)
+            })?;
+            self.searcher.tuner.count_dfa(scan.at - before, 0);
             if is_idle {
                 self.walk.at = scan.at;
                 if skips || self.searcher.tuner.is_due() {
@@ -439,34 +470,46 @@ impl Search<'_> {
             }
         }
         let Some(end) = scan.found else { return Ok(Progress::Decided(false)) };
-        if any_match {
+        if only_filters {
+            return Ok(self.backtrack(0, LIKELY_LONGEST));
+        } else if any_match {
             return Ok(Progress::Decided(true));
         }
         self.walk.fuel -= (DFA_BYTE * (scan.at - end)) as isize;
         if !is_anchored {
             self.find_start(end)?;
         }
+        self.searcher.tuner.count_match(end - self.walk.at);
         Ok(self.finish_from_start(end))
+    }
+
+    fn wants_groups(&self) -> bool {
+        self.walk.want == Want::Groups && self.matcher.slot_count > 2 || self.scratch.history.is_some()
     }
 
     /// The DFAs have found a match from where the walk is to `end`, as far as they can tell.
     #[inline(always)]
     fn finish_from_start(&mut self, end: usize) -> Progress {
-        let (start, precision) = (self.walk.at, self.plan.automaton(self.matcher).precision);
-        let wants_groups =
-            self.walk.want == Want::Groups && self.matcher.slot_count > 2 || self.scratch.history.is_some();
-        if precision == Precision::Spans && !wants_groups {
+        let (start, precision) =
+            (self.walk.at, self.plan.automaton(self.matcher, self.searcher.widens).precision);
+        if precision == Precision::Spans && !self.wants_groups() {
             self.scratch.slots[..2].copy_from_slice(&[start, end]);
             return Progress::Decided(true);
         }
-        let length =
-            if precision == Precision::Spans { end - start } else { (end - start).max(LIKELY_LONGEST) };
-        match self.backtrack(start, length) {
-            Progress::Again => self.walk.fuel -= (2 * DFA_BYTE * (end - start)) as isize,
+        let progress = match precision {
+            Precision::Spans => self.backtrack(start, end - start),
+            Precision::Starts => self.backtrack(start, (end - start).max(LIKELY_LONGEST)),
+            Precision::Superset => self.backtrack(end, (end - start).max(LIKELY_LONGEST)),
+        };
+        match progress {
             Progress::Stuck => self.open_window((precision == Precision::Spans).then_some(end)),
-            decided => return decided,
+            // The DFAs will read again what lies beyond this match.
+            Progress::Decided(_) => {
+                self.walk.fuel -= (2 * DFA_BYTE * end.saturating_sub(self.scratch.slots[1])) as isize
+            }
+            Progress::Again => {}
         }
-        Progress::Again
+        if let Progress::Stuck = progress { Progress::Again } else { progress }
     }
 
     /// Step 4. If the match is known to run from where the walk is to `end`, the window is just that.
@@ -480,7 +523,9 @@ impl Search<'_> {
             None => {
                 let last = text.ceil_char_boundary(start.saturating_add(self.walk.next_window));
                 let end = self.reach(last).unwrap_or(text.len());
-                // What lies beyond the last start will be passed again, so the next window is at least as long.
+                // What lies beyond the last start will be passed again. Fuel pays for that while there is any, and
+                // otherwise the next window is at least as long.
+                self.walk.fuel -= (2 * DFA_BYTE * (end - last)) as isize;
                 self.walk.next_window = (2 * self.walk.next_window).max(end - last).max(1);
                 (if end == text.len() { end } else { last }, end)
             }
@@ -495,7 +540,7 @@ impl Search<'_> {
     /// How far a path can get from the starts up to `last`.
     fn reach(&mut self, last: usize) -> Result<usize, Thrashing> {
         let (text, start, seeks) = (self.text, self.walk.at, !self.matcher.lowered().anchored);
-        let end = self.with_dfa(Kind::Reach, |dfa, automaton| {
+        let end = self.with_dfa(Kind::Reach, false, |dfa, automaton| {
             let mut scan = dfa.start(automaton, text, start, seeks);
             dfa.forward(automaton, text, &mut scan, last)?;
             dfa.stop_seeking(automaton, &mut scan);
@@ -521,6 +566,7 @@ impl Search<'_> {
             }
         });
         if found {
+            self.walk.next_window *= usize::from(self.walk.fuel < 0);
             return Progress::Decided(true);
         }
         self.walk.at = self.walk.window_end;

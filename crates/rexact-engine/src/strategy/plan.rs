@@ -10,7 +10,7 @@ use crate::backtrack::native::Native;
 use crate::dfa::{Automaton, Precision};
 use crate::hir::Hir;
 use crate::prefilter::Prefilter;
-use crate::simplify::simplify;
+use crate::simplify::{simplify, widened};
 use crate::vector::Kernels;
 
 /// The passes of the fast engines have large frames, and look at each part once for each level above it.
@@ -25,7 +25,8 @@ pub struct Plan {
     pub backtracker: Result<Arc<Backtracker>, &'static str>,
     pub native: OnceLock<Result<Arc<Native>, &'static str>>,
     prefilter: OnceLock<Option<Prefilter>>,
-    automaton: OnceLock<Automaton>,
+    /// Of the pattern, and of a widened one.
+    automata: [OnceLock<Automaton>; 2],
     /// No match is shorter.
     pub fewest_bytes: usize,
     /// Every match ends where the text does.
@@ -74,7 +75,7 @@ impl Plan {
             backtracker,
             native: OnceLock::new(),
             prefilter: if is_shallow && !lowered.anchored { OnceLock::new() } else { None.into() },
-            automaton: OnceLock::new(),
+            automata: Default::default(),
             fewest_bytes: if is_shallow { usize::try_from(hir.lengths().0).unwrap_or(usize::MAX) } else { 0 },
             ends_with_text: is_shallow && ends_with_text(hir),
             simplified,
@@ -96,8 +97,11 @@ impl Plan {
     }
 
     #[inline]
-    pub fn automaton(&self, matcher: &Matcher) -> &Automaton {
-        self.automaton.get_or_init(|| Automaton::new(self.tree(matcher)))
+    pub fn automaton(&self, matcher: &Matcher, is_widened: bool) -> &Automaton {
+        self.automata[usize::from(is_widened)].get_or_init(|| match is_widened {
+            true => Automaton::new(&widened(self.tree(matcher))).with_superset_precision(),
+            false => Automaton::new(self.tree(matcher)),
+        })
     }
 
     /// One line for each engine, in the order in which they are tried.
@@ -121,7 +125,7 @@ impl Plan {
             Ok(native) => format!("{} bytes, once the pattern has been used enough", native.code_bytes()),
             Err(reason) => format!("none: {reason}"),
         };
-        let dfa = match self.automaton(matcher).precision {
+        let dfa = match self.automaton(matcher, false).precision {
             Precision::Spans => "finds where a match starts and ends",
             Precision::Starts => "finds where a match starts; a ranked repeat decides the end",
             Precision::Superset => "rules out starts; it cannot check look-arounds or atomic groups",

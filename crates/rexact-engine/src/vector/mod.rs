@@ -37,10 +37,15 @@ impl ByteSet {
 
     pub fn new(ascii: u128, non_ascii: bool) -> ByteSet {
         let listed = if non_ascii { !ascii } else { ascii };
-        let row = |low: usize| {
-            (0..8).fold(0, |bits, high| bits | ((listed >> (16 * high + low)) as u8 & 1) << high)
+        // Each of eight bits goes to the bottom of a byte of its own.
+        let spread = |bits: u8| {
+            let in_place = (u64::from(bits) * 0x0101_0101_0101_0101) & ByteSet::NIBBLE_BITS as u64;
+            u128::from((in_place + 0x7F7F_7F7F_7F7F_7F7F) >> 7 & 0x0101_0101_0101_0101)
         };
-        ByteSet { nibbles: std::array::from_fn(row), flip: if non_ascii { 0 } else { u64::MAX } }
+        let rows = listed.to_le_bytes();
+        let nibbles = (0..8)
+            .fold(0, |all, high| all | (spread(rows[2 * high]) | spread(rows[2 * high + 1]) << 64) << high);
+        ByteSet { nibbles: nibbles.to_le_bytes(), flip: if non_ascii { 0 } else { u64::MAX } }
     }
 
     #[inline(always)]

@@ -100,9 +100,9 @@ impl Generator<'_> {
     }
 
     fn branch(&mut self, branch: &Branch, pc: Pc) -> bool {
-        let mut ways = branch.distinct_ways();
+        let mut ways = branch.ways.clone();
         let has = |lanes: First, byte: u8| lanes.has_lane(usize::from(byte.min(128)));
-        let at_end = self.label_of(branch.ways[LANES - 1]);
+        let at_end = self.label_of(branch.way(LANES - 1));
         self.need_bytes(1, at_end);
         self.asm.load(Size::Byte, A, TEXT.indexed(AT));
         ways.retain(|(_, lanes)| lanes.ascii != 0 || lanes.non_ascii);
@@ -126,8 +126,7 @@ impl Generator<'_> {
             return false;
         }
         // The way that needs no jump comes last, and needs no test either.
-        let breadth = |lanes: First| lanes.ascii.count_ones();
-        ways.sort_by_key(|&(way, lanes)| (way.to == pc + 1, way.to == FAIL, breadth(lanes)));
+        ways.sort_by_key(|&(way, lanes)| (way.to == pc + 1, way.to == FAIL, lanes.breadth()));
         let Some((last, _)) = ways.pop() else { return false };
         // Each way tests its own first byte again, so one that opens no choice can take the bytes that have no way.
         let failing = ways.iter().position(|(way, _)| way.to == FAIL);

@@ -102,7 +102,7 @@ pub fn slot(slot: impl Into<Slot>) -> Mem {
 /// `None` if the code would be too large.
 pub fn generate(backtracker: &Backtracker, is_wide: bool) -> Option<Generated> {
     i32::try_from(backtracker.slot_count().checked_mul(WORD as usize)?).ok()?;
-    let (mut asm, ops) = (Assembler::new(), &backtracker.code.backtracking[..]);
+    let (mut asm, ops) = (Assembler::new(), &backtracker.code.ops[..]);
     let [fail, out_of_fuel, stack_full, exit, load_window, decode, load_last_word] =
         [(); 7].map(|()| asm.label());
     let mut generator = Generator {
@@ -246,6 +246,8 @@ impl Generator<'_> {
                 code.asm.set(AT, -1);
                 return code.asm.jump(no_match);
             }
+            code.asm.mov(A, context!(fuel));
+            code.asm.store(context!(fuel_at_start), A);
             starts.separators.iter().for_each(|separators| code.scan(separators, None));
             code.classified = None;
             seek = code.asm.here();

@@ -47,7 +47,9 @@ enum Status {
 #[repr(C)]
 struct Context {
     fuel: isize,
+    /// It keeps the two fuels apart, or they would be read as one vector, which must wait for the code's stores.
     last_start: usize,
+    fuel_at_start: isize,
     constants: usize,
     stack: usize,
     /// A loop goes round only while the top of the stack is below this.
@@ -144,7 +146,7 @@ impl Runner {
         starts: RangeInclusive<usize>,
     ) -> Outcome {
         let (first, last) = starts.into_inner();
-        self.context.last_start = last.min(text.len());
+        (self.context.last_start, self.context.fuel_at_start) = (last.min(text.len()), machine.fuel);
         if text.len() < self.shortest_in_place {
             self.context.short_text[..text.len()].copy_from_slice(text.as_bytes());
         }
@@ -173,7 +175,7 @@ impl Runner {
         // uses. It reads the text only below its length, given valid UTF-8 and a position that starts a character. It
         // touches no slot from `slot_count` on, and the stack has the margin beyond its limit that the code needs.
         let status = unsafe { entry(text.as_ptr(), text.len(), at, &mut self.context, slots.as_mut_ptr()) };
-        machine.fuel = self.context.fuel;
+        (machine.fuel, machine.fuel_at_start) = (self.context.fuel, self.context.fuel_at_start);
         status
     }
 
@@ -181,7 +183,7 @@ impl Runner {
     fn go_on(&mut self, mut status: u32, machine: &mut Machine, slots: &mut [usize], text: &str) -> Outcome {
         loop {
             let (code, words) = (&self.native.backtracker.code, self.stack.len() - self.native.margin);
-            let (entry, at) = match code.backtracking.get(self.context.asking) {
+            let (entry, at) = match code.ops.get(self.context.asking) {
                 _ if status == Status::Match as u32 => return Outcome::Match,
                 _ if status == Status::NoMatch as u32 => return Outcome::NoMatch,
                 Some(Op::Ends(ends, _)) if status == Status::NeedsEnd as u32 => {
