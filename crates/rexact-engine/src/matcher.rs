@@ -136,6 +136,12 @@ impl Matcher {
         &self.lowered
     }
 
+    /// The pairs of slots that a match has.
+    #[inline]
+    pub fn capture_count(&self) -> usize {
+        self.slot_count / 2
+    }
+
     /// The index of the plan that gives what is wanted.
     #[inline]
     pub(crate) fn plan_for(&self, want: Want) -> usize {

@@ -149,6 +149,60 @@ fn random_patterns_equal_pcre2_on_long_texts() {
     assert!(matches > 3000);
 }
 
+/// Only long texts make the tuner change engines in the middle of a walk, and fill the stack of native code.
+#[test]
+fn random_patterns_equal_the_linear_matcher_on_very_long_texts() {
+    let words = Grammar {
+        atoms: &[
+            "ab", "abab1", "1 ", "é日", "(?i:aé)", "a", "b", ".", r"\d", "[ab]", r"\w", "[^ ]", "(?s:.)",
+            "(?:[ab]{6})",
+        ],
+        ..Grammar::WIDE
+    };
+    for seed in 0..rounds(60) {
+        let mut rng = Rng::with_seed(seed);
+        let pattern = words.pattern(&mut rng, 1 + seed as u32 % 2);
+        let text: String = (0..rng.usize(100..1500)).map(|_| long_text(&mut rng)).collect();
+        let mut engines = Engine::each(&pattern, POLICIES[rng.usize(0..2)].0, false);
+        if engines[0].matcher.lowered().hir.size() < 500 {
+            let expected = engines[0].all(&text);
+            for engine in &mut engines[1..] {
+                assert!(engine.all(&text) == expected, "{} with seed {seed}", engine.name());
+            }
+        }
+    }
+}
+
+/// Lists of words, and the same in any case, which become tries and get prefilters of several groups.
+#[test]
+fn sets_of_words_equal_the_linear_matcher() {
+    for seed in 0..rounds(100) {
+        let mut rng = Rng::with_seed(seed);
+        let word = |rng: &mut Rng| {
+            (0..rng.usize(1..12))
+                .map(|_| pick(rng, &["a", "b", "k", "S", "о", "Д", "1", " "]))
+                .collect::<String>()
+        };
+        let words: Vec<String> = (0..[2, 5, 20, 200][rng.usize(0..4)]).map(|_| word(&mut rng)).collect();
+        let (before, after) =
+            (pick(&mut rng, &["", "(?i)", r"\b", r"(?i)\w*"]), pick(&mut rng, &["", r"\b", "1", r"(\s|$)"]));
+        let mut engines =
+            Engine::each(&format!("{before}({}){after}", words.join("|")), Policy::Longest, false);
+        for _ in 0..10 {
+            let piece = |rng: &mut Rng| match rng.u8(0..4) {
+                0 => words[rng.usize(0..words.len())].clone(),
+                1 => {
+                    words[rng.usize(0..words.len())].to_uppercase().replace('K', "\u{212A}").replace('S', "ſ")
+                }
+                _ => word(rng) + "-",
+            };
+            let text: String = (0..rng.usize(0..30)).map(|_| piece(&mut rng)).collect();
+            let expected = engines[0].all(&text);
+            engines[1..].iter_mut().for_each(|engine| engine.assert_all(&text, &expected));
+        }
+    }
+}
+
 /// Random strings of syntax: we accept only what PCRE2 does, with its meaning, and refuse the rest by name.
 #[test]
 fn syntax_is_read_as_pcre2_reads_it() {
@@ -295,6 +349,8 @@ fn the_run_names_the_kernels_that_it_tests() {
     data::announce(&format!("vector kernels tested: {}", names.join(", ")));
     #[cfg(target_arch = "x86_64")]
     assert_eq!(names.contains(&"AVX2"), is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi2"));
+    #[cfg(target_arch = "aarch64")]
+    assert_eq!(names[0], "NEON");
     assert_eq!(names.last(), Some(&"portable"));
 }
 

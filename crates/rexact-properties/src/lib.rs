@@ -56,15 +56,20 @@ pub fn matchers(input: &[u8]) {
     let Input { flags, patterns, texts } = Input::read(input);
     let mut builder = builder(&patterns[0], flags);
     builder.dfa_size_limit(if flags & 4 == 0 { 1 << 20 } else { 3_000 });
-    let paths = [FastPath::Off, FastPath::Auto, FastPath::Narrow, FastPath::Portable];
-    let [Ok(linear), fast @ ..] = paths.map(|path| builder.fast_path(path).build()) else { return };
+    let Ok(linear) = builder.fast_path(FastPath::Off).build() else { return };
+    let ways = rexact_engine::every_fast_way();
+    let fast: Vec<Regex> =
+        ways.filter_map(|(path, forced)| builder.fast_path(path).forced(forced).build().ok()).collect();
     let mut judge = Pcre2::judge(&format!("(*LIMIT_MATCH=20000){}", patterns[0]), flags & 2 != 0)
         .filter(|_| flags & 1 != 0);
     for text in &texts {
         let expected = all_spans(&linear, text);
-        fast.iter()
-            .flatten()
-            .for_each(|regex| assert_eq!(all_spans(regex, text), expected, "{regex} on {text:?}"));
+        for (way, regex) in fast.iter().enumerate() {
+            assert_eq!(all_spans(regex, text), expected, "{regex} on {text:?}, in way {way}");
+            let spans = regex.find_iter(text).map(|found| Some((found.start(), found.end())));
+            assert!(spans.eq(expected.iter().map(|groups| groups[0])), "{regex} on {text:?}, in way {way}");
+            assert_eq!(regex.is_match(text), !expected.is_empty(), "{regex} on {text:?}, in way {way}");
+        }
         // PCRE2 cuts the text short inside a look-behind of varying length, which changes what assertions there see.
         if let Some(theirs) =
             judge.as_mut().filter(|_| !patterns[0].contains("(?<")).and_then(|judge| judge.spans(text))

@@ -77,7 +77,7 @@ impl<'t> Captures<'t> {
         let pattern = matcher.pattern().clone();
         Captures {
             text,
-            spans: (0..pattern.capture_count()).map(|capture| found.span(capture)).collect(),
+            spans: (0..matcher.capture_count()).map(|capture| found.span(capture)).collect(),
             pattern,
         }
     }

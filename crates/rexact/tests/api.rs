@@ -33,6 +33,23 @@ fn locations_are_empty_after_a_miss_and_serve_any_regex() {
 }
 
 #[test]
+fn a_search_from_an_offset_sees_the_text_before_it() {
+    let (regex, text) = (Regex::new(r"(?<!\w)(\w)é").unwrap(), "aé bbé cé");
+    let mut spans = regex.capture_locations();
+    for (start, expected) in
+        [(0, Some(0)), (1, Some(9)), (2, Some(9)), (5, Some(9)), (10, None), (usize::MAX, None)]
+    {
+        assert_eq!(regex.is_match_at(text, start), expected.is_some());
+        assert_eq!(regex.find_at(text, start).map(|found| found.start()), expected);
+        assert_eq!(regex.captures_at(text, start).map(|found| found.get(1).unwrap().start()), expected);
+        assert_eq!(regex.captures_read_at(&mut spans, text, start).map(|found| found.start()), expected);
+        assert_eq!(spans.get(1), expected.map(|start| (start, start + 1)));
+    }
+    assert_eq!(Regex::new("^a").unwrap().find_at("aa", 1), None);
+    assert_eq!(Regex::new("").unwrap().find_at("a", 1).map(|found| found.range()), Some(1..1));
+}
+
+#[test]
 fn split_and_replace() {
     let regex = Regex::new(r"\s*(,)\s*").unwrap();
     assert_eq!(regex.split("a , b,").collect::<Vec<_>>(), ["a", "b", ""]);
@@ -76,9 +93,11 @@ fn the_prefilter_of_a_list_changes_nothing() {
     };
     for seed in 0..rounds(150) {
         let mut rng = fastrand::Rng::with_seed(seed);
+        // The first rules are tried without the filter, so those here never match.
+        let never = std::iter::repeat_n(Regex::new("never").unwrap(), 16);
         let rule =
             |_| Regex::new(&format!("{}{}", words.pattern(&mut rng, 1), words.pattern(&mut rng, 0))).unwrap();
-        let list = RuleList::new((0..12).map(rule).filter(|rule| !rule.is_match("")));
+        let list = RuleList::new(never.chain((0..12).map(rule).filter(|rule| !rule.is_match(""))));
         for text in (0..30).map(|_| long_text(&mut rng)) {
             assert_eq!(
                 list.first_match(&text),

@@ -153,3 +153,33 @@ fn the_quick_writers_equal_the_plain_ones() {
         assert!(quick.says(0, &[]).out == plain.out && quick.err.is_empty(), "{format}");
     }
 }
+
+#[test]
+fn stats_count_the_records_of_each_engine() {
+    let run =
+        piped(&["extract", r"n=(\d+)", "--stats", "--no-fast-path", "--context-not", "x"], "n=1\nno\nx\n");
+    run.says(
+        0,
+        &["lines             3\n", "bytes             9\n", "matched           1\n", "linear matcher  2\n"],
+    );
+    let run = piped(&["extract", r"^n=(\d+)", "--stats", "-j", "2"], "n=17\n".repeat(100_000));
+    let count = |engine| {
+        run.err.lines().find_map(|line| line.trim().strip_prefix(engine)?.trim().parse::<u32>().ok())
+    };
+    assert_eq!(count("native code").unwrap() + count("interpreter").unwrap(), 100_000, "{}", run.err);
+    piped(&["extract", "a"], "").says(1, &["the input is empty"]);
+}
+
+#[test]
+fn debug_prints_each_stage() {
+    for (stage, line) in [
+        ("lowered", "ranked repeat {0,}"),
+        ("simplified", "lazy repeat {0,1}"),
+        ("program", "leave a scope (Longest)"),
+        ("operations", "each end of ranked repeat 0"),
+        ("engines", "a ranked repeat decides the end"),
+    ] {
+        let run = run(&["debug", stage, "((?:a|ab)*)(b|)"]);
+        assert!(run.is_quiet().out.contains(line), "{}", run.out);
+    }
+}

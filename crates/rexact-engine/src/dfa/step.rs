@@ -60,6 +60,7 @@ pub struct Stepper {
     visited: Vec<[u32; 2]>,
     step: u32,
     pending: Vec<NodeId>,
+    most_room: FxHashMap<u32, u32>,
     pub key: Vec<u32>,
 }
 
@@ -70,6 +71,7 @@ impl Stepper {
             visited: Vec::new(),
             step: 0,
             pending: Vec::new(),
+            most_room: FxHashMap::default(),
             key: Vec::new(),
         }
     }
@@ -122,11 +124,35 @@ impl Stepper {
                 _ => {}
             }
         }
+        if kind != Kind::Reverse {
+            self.drop_subsumed(program, kind);
+        }
         if kind != Kind::Preferred {
             self.key[HEADER..].sort_unstable();
         }
         self.key[1] &= u32::from(next.is_some());
         has_matched
+    }
+
+    /// In `.{0,40}` a thread with more room can do all that one with less can, so the latter goes, unless it is
+    /// the preferred one. Otherwise there would be a state for each set of counts.
+    fn drop_subsumed(&mut self, program: &Program, kind: Kind) {
+        let counted =
+            |id: NodeId| program.facts[id as usize].run.and_then(|run| Some((run.chain, run.room?)));
+        let (rooms, mut index) = (&mut self.most_room, 0);
+        let mut note = |(chain, room): (u32, u32)| {
+            let most = rooms.entry(chain).or_insert(room);
+            *most = room.max(*most);
+            *most == room
+        };
+        if kind != Kind::Preferred {
+            self.key[HEADER..].iter().filter_map(|&id| counted(id)).for_each(|run| _ = note(run));
+        }
+        self.key.retain(|&id| {
+            index += 1;
+            index <= HEADER || counted(id).is_none_or(&mut note)
+        });
+        self.most_room.clear();
     }
 
     fn is_first_visit(&mut self, id: NodeId, way: usize) -> bool {

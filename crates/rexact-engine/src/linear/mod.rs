@@ -61,6 +61,13 @@ pub struct Pass {
     pub steps: u64,
 }
 
+impl Pass {
+    /// The moves that were worked out since the last call, if the cache has ever been too small for them.
+    pub fn take_thrashed_moves(&mut self) -> usize {
+        std::mem::take(&mut self.states.learned_moves) * usize::from(self.states.has_filled)
+    }
+}
+
 /// In characters, with one more for what an assertion asks about.
 fn longest_look_behind(hir: &Hir) -> Option<u64> {
     let inner =

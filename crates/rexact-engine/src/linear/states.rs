@@ -33,6 +33,8 @@ pub struct States {
     rows: FxHashMap<Arc<[u32]>, Row>,
     far_moves: FxHashMap<(Row, ViewId, ClassId), Row>,
     bytes: usize,
+    pub learned_moves: usize,
+    pub has_filled: bool,
     values: Values,
 }
 
@@ -60,6 +62,8 @@ impl States {
             rows: FxHashMap::default(),
             far_moves: FxHashMap::default(),
             bytes: 0,
+            learned_moves: 0,
+            has_filled: false,
             values: Values::new(program),
         };
         states.clear();
@@ -67,6 +71,7 @@ impl States {
     }
 
     fn clear(&mut self) {
+        self.has_filled = !self.table.is_empty();
         self.table.clear();
         self.keys.clear();
         self.rows.clear();
@@ -118,6 +123,7 @@ impl States {
         if known != UNKNOWN {
             return known;
         }
+        self.learned_moves += 1;
         let from = self.key(row);
         let key = self.values.step(linear, &from, self.flag_words, behind.view(view), class);
         let next = match self.rows.get(key) {

@@ -3,6 +3,7 @@
 //! Such a repeat needs no ranking, which keeps it on the fast path and keeps the analyses small.
 
 use rexact_charset::CharSet;
+use rexact_syntax::ast::Count;
 
 use crate::hir::{Hir, Repeat};
 use crate::program::{Node, NodeId, Program};
@@ -28,7 +29,10 @@ pub fn orders_agree(repeat: &Repeat) -> bool {
     {
         return false;
     }
-    let whole = Hir::Repeat(Box::new(repeat.clone()));
+    // Two rounds that are owed and two that are not show all the ways in which rounds can follow one another.
+    let Count { min, max, lazy } = repeat.count;
+    let count = Count { min: min.min(2), max: max.map(|max| min.min(2) + (max - min).min(2)), lazy };
+    let whole = Hir::Repeat(Box::new(Repeat { count, ..repeat.clone() }));
     if whole.size() > LARGEST {
         return false;
     }
