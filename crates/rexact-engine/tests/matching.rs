@@ -154,7 +154,19 @@ fn random_patterns_equal_pcre2_on_long_texts() {
 fn random_patterns_equal_the_linear_matcher_on_very_long_texts() {
     let words = Grammar {
         atoms: &[
-            "ab", "abab1", "1 ", "é日", "(?i:aé)", "a", "b", ".", r"\d", "[ab]", r"\w", "[^ ]", "(?s:.)",
+            "ab",
+            "abab1",
+            "1 ",
+            "é日",
+            "(?i:aé)",
+            "a",
+            "b",
+            ".",
+            r"\d",
+            "[ab]",
+            r"\w",
+            "[^ ]",
+            "(?s:.)",
             "(?:[ab]{6})",
         ],
         ..Grammar::WIDE

@@ -12,6 +12,15 @@ pub struct Definition {
     pub origin: Arc<Origin>,
 }
 
+/// What messages call the file of the built-in definitions.
+const BUILT_IN_FILE: &str = "built-in";
+
+impl Definition {
+    pub fn is_built_in(&self) -> bool {
+        self.origin.file.as_ref().is_some_and(|(file, _)| file == BUILT_IN_FILE)
+    }
+}
+
 /// The definitions that `%{NAME}` can use: the built-in ones, overridden by any that are added.
 ///
 /// They are read as Logstash reads them, in Oniguruma's Ruby syntax, and only when a pattern uses them.
@@ -23,7 +32,7 @@ pub struct Definitions {
 static BUILT_IN: LazyLock<Definitions> = LazyLock::new(|| {
     let mut definitions = Definitions::new();
     // A test reads every line of this file, so none is malformed.
-    definitions.add_text("built-in", include_str!("built_in.grok")).ok();
+    definitions.add_text(BUILT_IN_FILE, include_str!("built_in.grok")).ok();
     definitions
 });
 

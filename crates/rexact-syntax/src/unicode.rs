@@ -65,6 +65,17 @@ pub fn ruby_boundary() -> CharSet {
     WORD.clone()
 }
 
+/// The same, less the scripts that put no space around a foreign word: in `来自10.0.0.1端口22` the address stands alone.
+pub fn spaced_boundary() -> CharSet {
+    static WORD: LazyLock<CharSet> = LazyLock::new(|| {
+        let unspaced = look_up(
+            r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Hangul}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}\x{30FC}\x{FF70}]",
+        );
+        ruby_boundary().difference(&unspaced.unwrap_or_default())
+    });
+    WORD.clone()
+}
+
 /// The class of `[:name:]` under PCRE2's option UCP, where ignoring case leaves it as it is.
 pub fn unicode_posix(name: &str) -> Option<CharSet> {
     const VISIBLE: &str = r"[\p{L}\p{M}\p{N}\p{P}\p{S}\p{Cf}--[\x{61C}\x{2066}-\x{2069}]]";

@@ -4,6 +4,7 @@
 //! one block of input to the next; here a member and its archive share the reader instead.
 
 use std::io::{self, Read, Take};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use tar::{EntryType, Header, PaxExtensions};
@@ -21,11 +22,16 @@ pub enum Contents {
 
 /// The reader's limit is what is left of the current member.
 #[derive(Clone)]
-struct Shared(Arc<Mutex<Take<Reader>>>);
+struct Shared {
+    reader: Arc<Mutex<Take<Reader>>>,
+    has_failed: Arc<AtomicBool>,
+}
 
 pub struct Archive {
     reader: Shared,
     padding: u64,
+    /// Whether the blocks of zeros that end an archive came after the last member, or damage was reported in their stead.
+    pub has_end_mark: bool,
 }
 
 pub struct Member {
@@ -54,8 +60,11 @@ impl Contents {
         let head = Head::read(reader, |head| head.len() < BLOCK && !head.contains(&b'\n'))?;
         Ok(match is_header(&head.bytes) {
             true => {
-                let reader = Shared(Arc::new(Mutex::new(head.into_reader().take(0))));
-                Contents::Archive(Archive { reader, padding: 0 })
+                let reader = Shared {
+                    reader: Arc::new(Mutex::new(head.into_reader().take(0))),
+                    has_failed: Arc::default(),
+                };
+                Contents::Archive(Archive { reader, padding: 0, has_end_mark: true })
             }
             false => Contents::File(head.into_reader()),
         })
@@ -64,7 +73,7 @@ impl Contents {
 
 impl Shared {
     fn lock(&self) -> MutexGuard<'_, Take<Reader>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.reader.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -78,6 +87,7 @@ impl Read for Shared {
         if count.as_ref().is_err_and(|error| error.kind() != io::ErrorKind::Interrupted) {
             // The damage is reported once, and the archive ends there.
             *reader = (Box::new(io::empty()) as Reader).take(0);
+            self.has_failed.store(true, Ordering::Relaxed);
         }
         count
     }
@@ -88,9 +98,11 @@ impl Archive {
     fn next_header(&mut self) -> io::Result<Option<Header>> {
         io::copy(&mut self.reader, &mut io::sink())?;
         let (mut reader, mut block) = (self.reader.lock(), Vec::new());
+        let has_failed = self.reader.has_failed.load(Ordering::Relaxed);
         reader.set_limit(std::mem::take(&mut self.padding));
         io::copy(&mut *reader, &mut io::sink())?;
         while block.iter().all(|&byte| byte == 0) {
+            self.has_end_mark = !block.is_empty() || has_failed;
             block.clear();
             reader.set_limit(BLOCK as u64);
             if reader.read_to_end(&mut block)? == 0 {
@@ -116,7 +128,10 @@ impl Archive {
     pub fn next(&mut self) -> io::Result<Option<Member>> {
         let (mut long_name, mut long_size, mut is_sparse) = (None, None, false);
         while let Some(header) = self.next_header()? {
-            let size = long_size.take().map_or_else(|| header.entry_size().map_err(|_| corrupt()), Ok)?;
+            // GNU tar leaves the size of a volume label blank.
+            let is_blank = header.as_old().size.iter().all(|byte| b"\0 ".contains(byte));
+            let own_size = || if is_blank { Ok(0) } else { header.entry_size().map_err(|_| corrupt()) };
+            let size = long_size.take().map_or_else(own_size, Ok)?;
             self.padding = size.wrapping_neg() % BLOCK as u64;
             self.reader.lock().set_limit(size);
             match header.entry_type() {

@@ -113,7 +113,9 @@ impl Input {
         let mut open = match self.open.take() {
             Some(open) => open,
             None => {
-                let Some(source) = self.sources.next() else { return false };
+                let source = self.sources.next();
+                block.messages.extend(self.sources.remarks.drain(..).map(Message::Warning));
+                let Some(source) = source else { return !block.messages.is_empty() };
                 let name = source.name.clone();
                 match self.start(source, block) {
                     Ok(open) => open,
@@ -152,7 +154,7 @@ impl Input {
         let Decoded { reader, remark, skipped, converted } = decoded(reader?, self.encoding)?;
         block.messages.extend(remark.map(|remark| Message::Warning(format!("{name}: {remark}"))));
         let (reader, mixes_line_ends) =
-            if self.expected.cr { (reader, None) } else { with_line_feeds(reader)? };
+            if self.expected.keeps_cr { (reader, None) } else { with_line_feeds(reader)? };
         let text = Repairer::new(reader, skipped, self.expected, self.fast_path);
         Ok(Open { name, text, converted, mixes_line_ends, is_live, next_line: 1, carried: Vec::new() })
     }
@@ -259,7 +261,7 @@ impl Open {
                 ));
             }
             if self.mixes_line_ends.as_ref().is_some_and(|mixes| mixes.load(Ordering::Relaxed)) {
-                remarks.push(format!("{name}: its first lines end in CR alone and later ones in LF; both were read as line ends"));
+                remarks.push(format!("{name}: its first lines end in CR alone and later ones in LF; both were read as line ends, and replace writes them all as CR"));
             }
         }
         let placed = self.text.remarks.drain(..).map(|(line, remark)| format!("{name}:{line}: {remark}"));

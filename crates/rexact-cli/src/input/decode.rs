@@ -71,7 +71,8 @@ pub fn decoded(reader: Reader, asked: Option<&'static Encoding>) -> io::Result<D
         skipped += head.drain(..nuls - nuls % SHORTEST_INNER_HOLE).len() as u64;
         leading_nuls(head) == head.len() || marks.iter().any(|mark| may_become(head, mark))
     })?;
-    if utf32.iter().any(|mark| head.bytes.starts_with(mark)) {
+    // The mark of UTF-16 with a hole after it looks the same.
+    if asked != Some(UTF_16LE) && utf32.iter().any(|mark| head.bytes.starts_with(mark)) {
         return Err(io::Error::other(
             "it is in UTF-32: convert it first, as with `iconv -f utf-32 -t utf-8`",
         ));

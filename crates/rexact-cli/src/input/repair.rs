@@ -18,21 +18,25 @@ pub const SHORTEST_INNER_HOLE: usize = 512;
 pub struct Expected {
     pub nul: bool,
     pub escape: bool,
-    /// Some rule matches only where a CR is text.
+    /// Every rule matches only where a CR is text.
     pub cr: bool,
+    /// Some rule does, so a CR must stay what it is.
+    pub keeps_cr: bool,
 }
 
 impl Expected {
-    /// A pattern expects a control character if some class of it singles that character out.
+    /// A pattern expects a control character if some class of it singles that character out. To leave NUL out of
+    /// a class, as `[^\x00 ]` does, is not to expect it.
     pub fn by<'a>(rules: impl Iterator<Item = &'a Matcher> + Clone) -> Expected {
-        let names = |wanted: char, neighbours: [char; 2]| {
-            let singles_out = |part: &Hir| matches!(part, Hir::Class(set, _) if neighbours.iter().all(|&c| set.contains(c) != set.contains(wanted)));
-            rules.clone().any(|rule| rule.lowered().hir.any(&singles_out))
+        let has_class = |is_wanted: &dyn Fn(&dyn Fn(char) -> bool) -> bool| {
+            let is_such = |part: &Hir| matches!(part, Hir::Class(set, _) if is_wanted(&|c| set.contains(c)));
+            rules.clone().any(|rule| rule.lowered().hir.any(&is_such))
         };
         Expected {
-            nul: names('\0', ['\x01'; 2]),
-            escape: names(ESCAPE.into(), ['\x1a', '\x1c']),
-            cr: rules.clone().any(|rule| needs_cr(&rule.lowered().hir)),
+            nul: has_class(&|has| has('\0') && !has('\x01')),
+            escape: has_class(&|has| ['\x1a', '\x1c'].into_iter().all(|c| has(c) != has(ESCAPE.into()))),
+            cr: rules.clone().all(|rule| needs_cr(&rule.lowered().hir)),
+            keeps_cr: rules.clone().any(|rule| needs_cr(&rule.lowered().hir)),
         }
     }
 }
@@ -135,7 +139,9 @@ impl Repairer {
             && let Some(at) = find(census.has_lone_cr, b'\r', |byte| byte != b'\n')
         {
             self.known.cr = true;
-            self.remark(&bytes[..at], "a CR alone is read as text, since other lines end in LF; if it ends a line, `tr '\\r' '\\n'` converts it");
+            let reason = if self.known.keeps_cr { "a rule needs one" } else { "other lines end in LF" };
+            let advice = "if it ends a line, `tr '\\r' '\\n'` converts it";
+            self.remark(&bytes[..at], &format!("a CR alone is read as text, since {reason}; {advice}"));
         }
     }
 

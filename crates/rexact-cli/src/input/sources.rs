@@ -29,11 +29,13 @@ pub struct Sources {
     pub progress: ProgressBar,
     /// The archives that are being read, the innermost last.
     archives: Vec<(Arc<str>, Archive)>,
+    /// Warnings about the archives that have ended.
+    pub remarks: Vec<String>,
 }
 
 impl Sources {
     pub fn new(paths: VecDeque<PathBuf>) -> Sources {
-        Sources { paths, progress: ProgressBar::hidden(), archives: Vec::new() }
+        Sources { paths, progress: ProgressBar::hidden(), archives: Vec::new(), remarks: Vec::new() }
     }
 
     fn open(&self, path: &Path) -> Source {
@@ -55,7 +57,10 @@ impl Sources {
     fn next_packed(&mut self) -> Option<Source> {
         while let Some((outer, mut archive)) = self.archives.pop() {
             match archive.next() {
-                Ok(None) => {}
+                Ok(None) if archive.has_end_mark => {}
+                Ok(None) => self
+                    .remarks
+                    .push(format!("{outer}: the tar archive has no end mark, so it may be cut short")),
                 Ok(Some(member)) => {
                     let name = format!("{outer}:{}", member.name).into();
                     self.archives.push((outer, archive));

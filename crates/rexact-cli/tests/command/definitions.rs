@@ -18,6 +18,15 @@ fn a_word_or_a_path_is_not_cut_at_an_accent() {
 }
 
 #[test]
+fn a_built_in_field_needs_no_space_in_a_script_that_has_none() {
+    assert_records(&["%{HOSTNAME:h}"], "连接db1.example.com失败", json!([{"h": "db1.example.com"}]));
+    assert_records(&["来自%{IP:ip}端口"], "来自10.0.0.1端口22", json!([{"ip": "10.0.0.1"}]));
+    for line in ["ユーザーadminが", "사용자admin이", "ผู้ใช้adminเข้า"] {
+        assert_records(&["%{WORD:w}"], line, json!([{"w": "admin"}]));
+    }
+}
+
+#[test]
 fn a_built_in_line_never_starts_in_the_middle_of_a_field() {
     let rest = r#" - - [09/Mar/2031:08:15:02 +0000] "GET / HTTP/1.0" 200 0 "r" "u""#;
     for (front, client) in [

@@ -130,3 +130,21 @@ fn a_damaged_archive_gives_the_records_before_the_damage() {
         assert_eq!((folder.read("old.tsv"), folder.names().len()), ("old".into(), 2));
     }
 }
+
+#[test]
+fn a_tar_archive_without_its_end_mark_gets_a_warning() {
+    let whole = tar(&[("a.log", LOG), ("b.log", LOG)]);
+    let run = piped(&["extract", "first"], &whole[..1024]);
+    assert_eq!(run.warns_once(&["no end mark"]).records(), json!([{"0": "first"}]));
+}
+
+#[test]
+fn a_volume_label_is_passed_over() {
+    let mut label = tar::Header::new_gnu();
+    label.set_path("label").unwrap();
+    label.set_entry_type(tar::EntryType::new(b'V'));
+    label.as_old_mut().size = [0; 12];
+    label.set_cksum();
+    let run = piped(&["extract", "first"], [label.as_bytes(), &tar(&[("a.log", LOG)])[..]].concat());
+    assert_eq!(run.says(0, &[]).records(), json!([{"0": "first"}]));
+}

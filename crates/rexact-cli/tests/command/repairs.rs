@@ -119,3 +119,22 @@ fn a_stray_byte_spoils_nothing_around_it() {
         assert_eq!(run.warns_once(&["Windows-1252"]).records(), json!([{"m": text}]));
     }
 }
+
+#[test]
+fn a_class_that_leaves_out_nul_does_not_expect_it() {
+    let run = piped(&["extract", r"^(?<h>[^\x00 ]+) up"], "\0\0\0w1 up\nw2 up\n");
+    assert_eq!(run.warns_once(&["NUL"]).records(), json!([{"h": "w1"}, {"h": "w2"}]));
+}
+
+#[test]
+fn a_hole_after_the_mark_of_utf16_is_read_if_the_encoding_is_named() {
+    let text = "w2 up\n".encode_utf16().flat_map(u16::to_le_bytes);
+    let bytes: Vec<u8> = [0xFF, 0xFE].into_iter().chain([0; 4096]).chain(text).collect();
+    let run = piped(&["extract", HOSTS, "--encoding", "utf-16le"], bytes);
+    assert_eq!(run.warns_once(&["NUL"]).records(), json!([{"h": "w2"}]));
+}
+
+#[test]
+fn one_rule_that_needs_a_cr_does_not_hide_the_lines_of_the_others() {
+    piped(&["extract", "-e", r"n=(?<n>\d)", "-e", r"x\r"], "n=1\rn=2\r").warns_once(&["a rule needs one"]);
+}

@@ -34,6 +34,7 @@ impl Parser<'_> {
             Some('b' | 'B') => {
                 // In Ruby `\w` is ASCII, but `\b` never cuts a word at an accent.
                 let set = match self.flags.ruby && !self.flags.unicode {
+                    true if self.flags.built_in => unicode::spaced_boundary(),
                     true => unicode::ruby_boundary(),
                     false => self.shorthand('w', start)?,
                 };

@@ -70,6 +70,7 @@ struct Flags {
     /// Plain brackets capture nothing.
     only_named: bool,
     ruby: bool,
+    built_in: bool,
 }
 
 #[derive(Clone, Default)]

@@ -74,11 +74,12 @@ impl Parser<'_> {
         Ok(definition.clone())
     }
 
-    fn expand(&mut self, Definition { text, origin }: Definition, start: usize) -> Parsed<Node> {
+    fn expand(&mut self, definition: Definition, start: usize) -> Parsed<Node> {
+        let (built_in, Definition { text, origin }) = (definition.is_built_in(), definition);
         let source = self.sources.len() as u32;
         self.sources.push(Source { text: text.clone(), origin, used_at: Some(self.span(start)) });
         let Flags { ignore_case, dot_all, unicode, .. } = self.flags;
-        let ruby = Flags { ruby: true, multi_line: true, only_named: true, ..Flags::default() };
+        let ruby = Flags { ruby: true, built_in, multi_line: true, only_named: true, ..Flags::default() };
         self.flags = Flags { ignore_case, dot_all, unicode, ..ruby };
         let outside = std::mem::replace(&mut self.cursor, Cursor { text, source, at: 0, quoting: false });
         let body = self.source();
