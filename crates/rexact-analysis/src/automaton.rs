@@ -7,7 +7,7 @@ use rexact_engine::hir::Slot;
 use rexact_language::{Budgeted, Expr, Interner, Style};
 
 use crate::Subject;
-use crate::runs::{Paths, Plan, Runs, State};
+use crate::runs::{Paths, Runs, Spec, State};
 
 /// The paper's (Qₙ, Iₙ, Fₙ): the automaton between `initial` and `last`, within `states`, is the node's type.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -53,8 +53,8 @@ impl Subject {
         let (nodes, lowered) = self.with_nodes(0)?;
         let addresses: BTreeMap<Slot, &str> =
             nodes.iter().map(|(node, capture)| (*capture as Slot, &*node.address)).collect();
-        let plan = Plan { patterns: &[&lowered], blockers: &[], context: &self.context, extra_sets: &[] };
-        Runs::within(&plan, &mut self.budget_for_rule(), |runs| {
+        let spec = Spec { patterns: &[&lowered], blockers: &[], context: &self.context, extra_sets: &[] };
+        Runs::within(&spec, &mut self.budget_for_rule(), |runs| {
             let (graph, count) = explore(runs, |slot| addresses.contains_key(&(slot / 2)))?;
             graph.written_out(runs, count, &addresses)
         })

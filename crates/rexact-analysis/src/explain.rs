@@ -11,7 +11,7 @@ use rexact_language::{Budget, Budgeted, Expr, Style};
 use rexact_syntax::ast::Span;
 use rexact_syntax::{Bindable, Error, ErrorKind};
 
-use crate::runs::{Paths, Plan, Runs, State};
+use crate::runs::{Paths, Runs, Spec, State};
 use crate::{Context, DEFAULT_BUDGET};
 
 /// Bytes of all the addresses together. They grow with the square of a sequence's length.
@@ -73,8 +73,8 @@ pub fn explain(matcher: &Matcher, text: &str) -> Result<Explanation, Error> {
 fn stop(lowered: &Lowered, text: &str) -> Budgeted<Stop> {
     let (from_here, context) =
         (Lowered { anchored: true, ..lowered.clone() }, Context::lines().with_newlines());
-    let plan = Plan { patterns: &[&from_here], blockers: &[], context: &context, extra_sets: &[] };
-    Runs::within(&plan, &mut Budget::new(DEFAULT_BUDGET), |runs| {
+    let spec = Spec { patterns: &[&from_here], blockers: &[], context: &context, extra_sets: &[] };
+    Runs::within(&spec, &mut Budget::new(DEFAULT_BUDGET), |runs| {
         // Of all attempts, the one that got nearest to the pattern's end; then the longest.
         let mut best = (u32::MAX, std::cmp::Reverse(0), 0);
         follow(runs, text, 0..=if lowered.anchored { 0 } else { text.len() }, |runs, at, states| {
@@ -144,7 +144,7 @@ fn waiting_spans(runs: &Runs, mut pending: Vec<NodeId>) -> Vec<Span> {
         match runs.program.nodes[id as usize] {
             _ if !seen.insert(id) => {}
             Node::Char { .. } => spans.push(runs.program.facts[id as usize].span),
-            node => pending.extend(node.ways_on()),
+            node => pending.extend(node.epsilon_successors()),
         }
     }
     spans.sort_unstable();

@@ -19,7 +19,7 @@ pub use context::Context;
 pub use explain::{Explanation, Part, Stop, explain};
 pub use kind::{Fit, Float, Kind};
 pub use lint::{Code, Finding, Level, Lints};
-pub use proofs::{Claim, Counterexample, Difference, Fields, Verdict, diff, rewrite};
+pub use proofs::{Claim, Counterexample, Difference, Fields, Verdict, diff};
 pub use rexact_language::{Budget, Exhausted};
 pub use subject::{DEFAULT_BUDGET, Subject};
 pub use types::{Example, FieldType, Inferred, Narrowing, Question, Rounds, always_saved};

@@ -1,4 +1,4 @@
-//! Searches in the runs, which skip any state that owes more than one already seen.
+//! Searches in the runs, which skip any state that one already seen subsumes.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -19,7 +19,7 @@ pub trait Mark: Copy + Eq + Hash {}
 
 impl<T: Copy + Eq + Hash> Mark for T {}
 
-/// States, with a quick test for one that owes no more than a given state.
+/// States, with a quick test for one that subsumes a given state.
 pub struct Antichain<M> {
     exact: FxHashMap<(State, M), u32>,
     similar: FxHashMap<(Family, M), Vec<(State, u32)>>,
@@ -30,7 +30,7 @@ impl<M: Mark> Antichain<M> {
         Antichain { exact: FxHashMap::default(), similar: FxHashMap::default() }
     }
 
-    /// Whether a state that owes no more has been added, at no greater depth.
+    /// Whether a state that subsumes this one has been added, at no greater depth.
     pub fn covers(&self, runs: &mut Runs, state: State, mark: M, depth: u32) -> Budgeted<bool> {
         if self.exact.get(&(state, mark)).is_some_and(|&known| known <= depth) {
             return Ok(true);
@@ -41,17 +41,16 @@ impl<M: Mark> Antichain<M> {
     /// As `covers`, but the state itself does not count.
     fn has_better(&self, runs: &mut Runs, state: State, mark: M, depth: u32) -> Budgeted<bool> {
         let similar = self.similar.get(&(runs.family(state), mark)).map_or(&[][..], Vec::as_slice);
-        runs.budget.spend(1 + similar.len() / 2 + runs.debts(state) / 8)?;
-        let is_better = |&(other, known): &(State, u32)| {
-            known <= depth && other != state && runs.owes_no_more(other, state)
-        };
+        runs.budget.spend(1 + similar.len() / 2 + runs.condition_count(state) / 8)?;
+        let is_better =
+            |&(other, known): &(State, u32)| known <= depth && other != state && runs.subsumes(other, state);
         Ok(similar.iter().any(is_better))
     }
 
     pub fn add(&mut self, runs: &mut Runs, state: State, mark: M, depth: u32) -> Budgeted<()> {
         self.exact.insert((state, mark), depth);
         let similar = self.similar.entry((runs.family(state), mark)).or_default();
-        similar.retain(|&(other, known)| known < depth || !runs.owes_no_more(state, other));
+        similar.retain(|&(other, known)| known < depth || !runs.subsumes(state, other));
         if similar.len() == MOST_COMPARED {
             similar.remove(MOST_COMPARED / 2);
         }
@@ -64,7 +63,7 @@ impl<M: Mark> Antichain<M> {
 pub enum Order {
     /// The first input found is a shortest one.
     Shortest,
-    /// The states that owe least come first, as they make the most others needless.
+    /// The states with the fewest conditions come first, as they subsume the most others.
     Simplest,
 }
 
@@ -115,7 +114,11 @@ impl<M: Mark> Frontier<M> {
         }
         self.seen.add(runs, visit.state, visit.mark, depth)?;
         let left = runs.distance(visit.state);
-        let first = if self.order == Order::Shortest { depth + left } else { runs.debts(visit.state) as u32 };
+        let first = if self.order == Order::Shortest {
+            depth + left
+        } else {
+            runs.condition_count(visit.state) as u32
+        };
         self.queue.push(Reverse((first, left, self.visits.len() as u32)));
         self.visits.push(visit);
         Ok(())
@@ -258,7 +261,7 @@ pub struct Opening {
     pub step: Move,
 }
 
-/// Every way to reach the opening of some captures, except those that owe more than another.
+/// Every way to reach the opening of some captures, except those that another subsumes.
 pub struct Openings {
     frontier: Frontier<()>,
     by_capture: FxHashMap<usize, Vec<Opening>>,

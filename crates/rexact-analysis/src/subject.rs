@@ -6,7 +6,7 @@ use rexact_engine::{Matcher, RuleList};
 use rexact_language::{Budget, Budgeted, Exhausted};
 
 use crate::Context;
-use crate::runs::{Plan, Runs};
+use crate::runs::{Runs, Spec};
 
 /// Enough for about a second of work.
 pub const DEFAULT_BUDGET: u64 = 50_000_000;
@@ -82,8 +82,8 @@ impl Earlier<'_> {
         loop {
             let blockers: Vec<&Lowered> =
                 self.blockers.iter().map(|&r| self.subject.rules()[r].lowered()).collect();
-            let plan = Plan { patterns, blockers: &blockers, context: &self.subject.context, extra_sets };
-            let answer = Runs::within(&plan, budget, &mut question)?;
+            let spec = Spec { patterns, blockers: &blockers, context: &self.subject.context, extra_sets };
+            let answer = Runs::within(&spec, budget, &mut question)?;
             let winners =
                 inputs(&answer).into_iter().filter(|_| self.rule > 0).filter_map(|i| self.subject.winner(i));
             let takers: std::collections::BTreeSet<usize> =

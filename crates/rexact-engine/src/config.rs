@@ -68,6 +68,7 @@ impl Config {
         let syntax = Options {
             ignore_case: false,
             multi_line: false,
+            extended: false,
             origin: Default::default(),
             ..self.syntax.clone()
         };

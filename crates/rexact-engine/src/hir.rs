@@ -1,7 +1,7 @@
 //! The lowered tree. Nothing that reads it asks which policy is in force.
 
 use rexact_charset::CharSet;
-use rexact_syntax::ast::{Count, Edge, Look, Span};
+use rexact_syntax::ast::{Assertion, Count, Look, Span};
 
 /// Where a position is saved: capture `n` opens in slot `2n` and closes in slot `2n + 1`.
 pub type Slot = u32;
@@ -15,7 +15,7 @@ pub enum Hir {
     Repeat(Box<Repeat>),
     Atomic(Box<Hir>),
     Save(Slot),
-    Edge(Edge),
+    Assertion(Assertion),
     Look(Box<Hir>, Look),
 }
 
@@ -60,7 +60,7 @@ impl Hir {
 
     pub fn children(&self) -> &[Hir] {
         match self {
-            Hir::Class(..) | Hir::Save(_) | Hir::Edge(_) => &[],
+            Hir::Class(..) | Hir::Save(_) | Hir::Assertion(_) => &[],
             Hir::Concat(items) | Hir::Alternation(items) => items,
             Hir::Repeat(repeat) => std::slice::from_ref(&repeat.body),
             Hir::Atomic(body) | Hir::Look(body, _) => std::slice::from_ref(body),
@@ -80,7 +80,7 @@ impl Hir {
     pub fn lengths(&self) -> (u64, Option<u64>) {
         match self {
             Hir::Class(..) => (1, Some(1)),
-            Hir::Save(_) | Hir::Edge(_) | Hir::Look(..) => (0, Some(0)),
+            Hir::Save(_) | Hir::Assertion(_) | Hir::Look(..) => (0, Some(0)),
             Hir::Atomic(body) => body.lengths(),
             Hir::Concat(items) => items.iter().map(Hir::lengths).fold((0, Some(0)), |sum, (min, max)| {
                 (sum.0.saturating_add(min), sum.1.zip(max).and_then(|(a, b)| a.checked_add(b)))
@@ -102,7 +102,7 @@ impl Hir {
     pub fn can_be_empty(&self) -> bool {
         match self {
             Hir::Class(..) => false,
-            Hir::Save(_) | Hir::Edge(_) | Hir::Look(..) => true,
+            Hir::Save(_) | Hir::Assertion(_) | Hir::Look(..) => true,
             Hir::Atomic(body) => body.can_be_empty(),
             Hir::Concat(items) => items.iter().all(Hir::can_be_empty),
             Hir::Alternation(items) => items.iter().any(Hir::can_be_empty),
@@ -133,7 +133,7 @@ impl Hir {
     }
 
     /// The class and the count, if this repeats one class.
-    pub fn as_run(&self) -> Option<(&CharSet, Count)> {
+    pub fn as_class_loop(&self) -> Option<(&CharSet, Count)> {
         match self {
             Hir::Repeat(repeat) => match &repeat.body {
                 Hir::Class(set, _) => Some((set, repeat.count)),
@@ -159,7 +159,7 @@ impl Hir {
             }
             Hir::Concat(_) => parts.fold(own(0, true), |sum, part| sum.plus(part, bool::min)),
             Hir::Atomic(_) => parts.fold(own(2, true), |sum, part| sum.plus(part, bool::min)),
-            Hir::Save(_) | Hir::Edge(_) | Hir::Look(..) => {
+            Hir::Save(_) | Hir::Assertion(_) | Hir::Look(..) => {
                 parts.fold(own(1, true), |sum, part| sum.plus(part, bool::max))
             }
             Hir::Repeat(repeat) => {

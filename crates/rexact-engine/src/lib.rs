@@ -24,4 +24,4 @@ pub use lower::Policy;
 pub use matcher::{Matcher, Scratch, Stage};
 pub use rules::{RuleList, RuleScratch};
 pub use strategy::{Engine, Walk, Want};
-pub use vector::{ByteFinder, Census};
+pub use vector::{ByteFinder, Census, LineFeeds};

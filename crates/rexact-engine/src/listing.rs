@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use rexact_charset::CharSet;
-use rexact_syntax::ast::{Edge, Side};
+use rexact_syntax::ast::{Assertion, Side};
 
 use crate::hir::Hir;
 use crate::program::{Node, Program};
@@ -27,7 +27,7 @@ pub fn ascii_class(is_member: impl Fn(u8) -> bool) -> String {
     class(&CharSet::from_ranges((0..=128).filter(|&byte| is_member(byte)).map(range)))
 }
 
-pub fn edge(Edge { side, set, negated }: &Edge) -> String {
+pub fn assertion(Assertion { side, set, negated }: &Assertion) -> String {
     let place = match side {
         Side::Before => "after",
         Side::After => "before",
@@ -59,7 +59,7 @@ fn write_tree(hir: &Hir, depth: usize, out: &mut String) {
         ),
         Hir::Atomic(_) => "atomic".into(),
         Hir::Save(slot) => format!("{} group {}", if slot % 2 == 0 { "open" } else { "close" }, slot / 2),
-        Hir::Edge(test) => edge(test),
+        Hir::Assertion(test) => assertion(test),
         Hir::Look(_, look) => format!(
             "{}{}",
             if look.negated { "not " } else { "" },
@@ -80,8 +80,8 @@ pub fn program(hir: &Hir) -> String {
             Node::Char { set, next } => format!("take {}, to {next}", class(&program.sets[set as usize])),
             Node::Split { first, second, .. } => format!("to {first}, else {second}"),
             Node::Save { slot, next } => format!("save in slot {slot}, to {next}"),
-            Node::Edge { edge: index, next } => {
-                format!("{}, to {next}", edge(&program.edges[index as usize]))
+            Node::Assertion { assertion: index, next } => {
+                format!("{}, to {next}", assertion(&program.assertions[index as usize]))
             }
             Node::Ahead { start, negated, next } => format!("{}ahead from {start}, to {next}", not(negated)),
             Node::Behind { look, negated, next } => {

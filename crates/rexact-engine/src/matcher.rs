@@ -6,7 +6,7 @@ use rexact_syntax::{Error, ErrorKind, Pattern};
 
 use crate::hir::{Lowered, Slot};
 use crate::linear::{Linear, Pass};
-use crate::lower::{Probes, lower};
+use crate::lower::{Probes, lower_with_caret};
 use crate::strategy::{Engine, Plan, Searcher, Walk, Want};
 use crate::{Config, listing};
 
@@ -18,6 +18,8 @@ pub struct Matcher {
     pattern: Arc<Pattern>,
     config: Config,
     lowered: Lowered,
+    /// The pattern itself starts with `^`, which the lowered tree leaves out.
+    has_caret: bool,
     pub(crate) slot_count: usize,
     /// With the groups, and without them.
     plans: [OnceLock<Plan>; 2],
@@ -106,7 +108,7 @@ impl Matcher {
 
     /// A matcher that also reports the spans of `probes`.
     pub fn with_probes(pattern: Arc<Pattern>, config: &Config, probes: &Probes) -> Result<Matcher, Error> {
-        let mut lowered = lower(&pattern, config.policy, config.whole, probes);
+        let (mut lowered, has_caret) = lower_with_caret(&pattern, config.policy, config.whole, probes);
         lowered.anchored |= config.at_start;
         let limit = config.syntax.limits.size.min(1 << 30);
         if lowered.hir.size() > limit as u64 {
@@ -118,6 +120,7 @@ impl Matcher {
             pattern,
             config,
             lowered,
+            has_caret,
             slot_count,
             plans: Default::default(),
             linear: OnceLock::new(),
@@ -185,6 +188,52 @@ impl Matcher {
         }
         walk.at = usize::MAX;
         false
+    }
+
+    /// A walk from `start`. Where the settings anchor a match, they anchor it there; `^` still means offset 0.
+    pub fn walk_from(&self, text: &str, start: usize) -> Walk {
+        let mut walk = Walk::starting_at(text, start, Want::Groups);
+        walk.anchor = if self.has_caret { 0 } else { start };
+        walk
+    }
+
+    /// Appends `text` to `out` with up to `limit` matches replaced, and returns their number. The first is the one
+    /// that `scratch` holds, and `walk` leads to the others. `keep` appends a span that stays, and `fill` a replacement.
+    pub fn replace(
+        &self,
+        (scratch, walk): (&mut Scratch, &mut Walk),
+        text: &str,
+        limit: usize,
+        out: &mut String,
+        keep: impl Fn((usize, usize), &mut String),
+        mut fill: impl FnMut(&Scratch, &mut String),
+    ) -> usize {
+        let (mut copied, mut count) = (0, 0);
+        while let Some((start, end)) = scratch.span(0) {
+            keep((copied, start), out);
+            fill(scratch, out);
+            (copied, count) = (end, count + 1);
+            if count == limit || !self.find_next(scratch, text, walk) {
+                break;
+            }
+        }
+        keep((copied, text.len()), out);
+        count
+    }
+
+    /// `text` with up to `limit` matches replaced by what `fill` appends; `None` if there is no match.
+    pub fn replaced(
+        &self,
+        scratch: &mut Scratch,
+        text: &str,
+        limit: usize,
+        fill: impl FnMut(&Scratch, &mut String),
+    ) -> Option<String> {
+        let (mut walk, mut out) = (Walk::new(text), String::new());
+        let keep = |(start, end), out: &mut String| out.push_str(&text[start..end]);
+        self.find_next(scratch, text, &mut walk)
+            .then(|| self.replace((scratch, &mut walk), text, limit, &mut out, keep, fill))?;
+        Some(out)
     }
 
     /// The first match, for callers that need not be quick.

@@ -70,8 +70,8 @@ fn searches_get_these_prefilters() {
         ("(?i)deadlock", "the bytes at offsets"),
         ("(?i)Шерлок|Ватсон|Адлер", "the bytes at offsets"),
         (r"\d{1,3}(?:\.\d{1,3}){3}", "the bytes at offsets"),
-        (r"\b\w{12,}\b", "a run of 12 bytes of a class, at the start"),
-        ("[A-Za-z]{8,13}", "a run of 8 bytes of a class, at the start"),
+        (r"\b\w{12,}\b", "12 consecutive bytes of a class, at the start"),
+        ("[A-Za-z]{8,13}", "8 consecutive bytes of a class, at the start"),
         (r"\w+ERROR|\d+%|[a-z]+_id=", "inside the match"),
         (r"\w+", "none: no match needs anything rare"),
         (r"^\w+ ERROR", "none: a match starts where the text does"),
@@ -90,16 +90,16 @@ fn a_row_of_fields_compiles_to_these_operations() {
     let expected = r#"
    1  fixed [0-9][0-9]:[0-9][0-9] , offset 0 in slot 2, offset 5 in slot 3
    2  one of INFO|WARN, its start in slot 4, its end in slot 5, then " "
-   3  run [0-9A-Z_a-z]{1,}, its start in slot 6, its end in slot 7, then " \""
-   4  run [^"\\]{0,}, its start in slot 8
+   3  loop [0-9A-Z_a-z]{1,}, its start in slot 6, its end in slot 7, then " \""
+   4  loop [^"\\]{0,}, its start in slot 8
    5  branch ["] to 10; [\\] to 6;
    6  literal "\\"
-   7  run [^\n]{1,1}
-   8  run [^"\\]{0,}
+   7  loop [^\n]{1,1}
+   8  loop [^"\\]{0,}
    9  branch ["] to 10; [\\] to 6;
   10  fixed \" , offset 0 in slot 9
   11  lazy [^\n]{0,}, its start in slot 10, its end in slot 11, then ": "
-  12  run [^\n]{0,}, its start in slot 12, its end in slot 13
+  12  loop [^\n]{0,}, its start in slot 12, its end in slot 13
   13  match
 "#;
     POLICIES

@@ -409,3 +409,25 @@ fn rounds_of_a_group_are_kept_on_request() {
     engine.first("ports 22 80 443").unwrap();
     assert_eq!(engine.scratch.rounds(1).collect::<Vec<_>>(), [(6, 8), (9, 11), (12, 15)]);
 }
+
+/// An anchored match at an offset is the leftmost match from there, if that starts there.
+#[test]
+fn a_match_can_be_anchored_at_an_offset() {
+    let text = format!("ab é1 {} b12", "ab".repeat(600));
+    for pattern in [r"\b(\w+)", r"(?<=a)(b|ba)+", "^a", r"(?:^|b)(\d*)", r"((?:a|ab)*)(b|) ", r"(.*)2$", ""] {
+        let free = Matcher::new(pattern, &Config { fast_path: FastPath::Off, ..Config::default() }).unwrap();
+        for (fast_path, forced) in every_fast_way().chain([(FastPath::Off, None)]) {
+            let config = Config { at_start: true, fast_path, forced, ..Config::default() };
+            let anchored = Matcher::new(pattern, &config).unwrap();
+            let (mut ours, mut theirs) = (anchored.scratch(), free.scratch());
+            for start in (0..12).chain(text.len() - 8..=text.len()).filter(|&at| text.is_char_boundary(at)) {
+                let found = anchored.find_next(&mut ours, &text, &mut anchored.walk_from(&text, start));
+                let expected = free.find_at(&mut theirs, &text, start, rexact_engine::Want::Groups)
+                    && theirs.span(0).is_some_and(|span| span.0 == start);
+                assert_eq!(found, expected, "{pattern} at {start}, {forced:?}");
+                let mut captures = 0..free.capture_count();
+                assert!(!found || captures.all(|capture| ours.span(capture) == theirs.span(capture)));
+            }
+        }
+    }
+}

@@ -4,7 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use rexact_syntax::Pattern;
-use rexact_syntax::ast::{Count, Kind, Node, Span};
+use rexact_syntax::ast::{Count, Node, NodeKind, Span};
 
 use crate::matching::StarRule;
 
@@ -85,19 +85,19 @@ impl Problem<'_> {
         let (before, after) = (self.text[..at].chars().next_back(), self.text[at..].chars().next());
         let only_if = |holds: bool| holds.then(|| so_far.clone()).into_iter().collect();
         self.distinct(match &node.kind {
-            Kind::Empty => only_if(true),
-            Kind::Class(set) => {
+            NodeKind::Empty => only_if(true),
+            NodeKind::Class(set) => {
                 let member = after.filter(|&c| set.contains(c));
                 member.map(|c| Candidate { end: at + c.len_utf8(), ..so_far.clone() }).into_iter().collect()
             }
-            Kind::Concat(items) => items.iter().fold(only_if(true), |found: Vec<Candidate>, item| {
+            NodeKind::Concat(items) => items.iter().fold(only_if(true), |found: Vec<Candidate>, item| {
                 self.distinct(found.iter().flat_map(|candidate| self.of(item, candidate)).collect())
             }),
-            Kind::Alternation(items) => items.iter().flat_map(|item| self.taking(item, so_far)).collect(),
-            Kind::Repeat(body, count) if count.is_optional() => {
+            NodeKind::Alternation(items) => items.iter().flat_map(|item| self.taking(item, so_far)).collect(),
+            NodeKind::Repeat(body, count) if count.is_optional() => {
                 in_order(self.taking(body, so_far), only_if(true), count.lazy)
             }
-            Kind::Repeat(body, count) => {
+            NodeKind::Repeat(body, count) => {
                 let mut found = self.rounds(node, body, *count, 0, so_far);
                 // The sort is stable, so the rounds that fill one span stay in their own order.
                 match (self.rule, count.is_fixed(), count.lazy) {
@@ -107,16 +107,16 @@ impl Problem<'_> {
                 }
                 found
             }
-            Kind::Group(body, number) => {
+            NodeKind::Group(body, number) => {
                 let mut found = self.of(body, so_far);
                 found
                     .iter_mut()
                     .for_each(|one| one.rounds.extend(number.map(|number| (number, (at, one.end)))));
                 found
             }
-            Kind::Atomic(body) => self.of(body, so_far).into_iter().take(1).collect(),
-            Kind::Edge(edge) => only_if(edge.holds(before, after)),
-            Kind::Look(body, look) => {
+            NodeKind::Atomic(body) => self.of(body, so_far).into_iter().take(1).collect(),
+            NodeKind::Assertion(assertion) => only_if(assertion.holds(before, after)),
+            NodeKind::Look(body, look) => {
                 let ends = |start| self.of(body, &Candidate { end: start, ..Candidate::default() });
                 let mut earlier = (0..=at).filter(|&start| self.text.is_char_boundary(start)).flat_map(ends);
                 only_if(

@@ -1,6 +1,6 @@
 //! The paper's node addresses: words over `1` and `2` in a tree that nests to the right.
 
-use crate::ast::{Kind, Node, Span};
+use crate::ast::{Node, NodeKind, Span};
 
 /// A node of the paper's tree that has no repeat above it.
 #[derive(Clone, Debug)]
@@ -47,12 +47,12 @@ impl<'a> Shape<'a> {
             Shape::Skipped(_) => return None,
         };
         match &node.kind {
-            Kind::Concat(items) | Kind::Alternation(items) => {
+            NodeKind::Concat(items) | NodeKind::Alternation(items) => {
                 let is_last = from + 2 == items.len();
                 let rest = if is_last { whole(&items[from + 1]) } else { Shape::Tail(node, from + 1) };
                 Some([whole(&items[from]), rest])
             }
-            Kind::Repeat(body, count) if count.is_optional() => {
+            NodeKind::Repeat(body, count) if count.is_optional() => {
                 let (taken, skipped) = (whole(body), Shape::Skipped(node));
                 Some(if count.lazy { [skipped, taken] } else { [taken, skipped] })
             }

@@ -12,12 +12,12 @@ pub struct Span {
 
 #[derive(Clone, Debug)]
 pub struct Node {
-    pub kind: Kind,
+    pub kind: NodeKind,
     pub span: Span,
 }
 
 #[derive(Clone, Debug)]
-pub enum Kind {
+pub enum NodeKind {
     Empty,
     Class(CharSet),
     /// Two or more pieces.
@@ -29,7 +29,7 @@ pub enum Kind {
     Group(Box<Node>, Option<usize>),
     /// An atomic group, or the wrapper of a possessive repeat.
     Atomic(Box<Node>),
-    Edge(Edge),
+    Assertion(Assertion),
     Look(Box<Node>, Look),
 }
 
@@ -59,7 +59,7 @@ pub struct Look {
 
 /// An assertion about the characters on either side of a position. The ends of the text are in no set.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Edge {
+pub struct Assertion {
     pub side: Side,
     pub set: CharSet,
     pub negated: bool,
@@ -75,13 +75,13 @@ pub enum Side {
     LineStart,
 }
 
-impl Edge {
-    pub fn start_of_text() -> Edge {
-        Edge { side: Side::Before, set: CharSet::any(), negated: true }
+impl Assertion {
+    pub fn start_of_text() -> Assertion {
+        Assertion { side: Side::Before, set: CharSet::any(), negated: true }
     }
 
-    pub fn end_of_text() -> Edge {
-        Edge { side: Side::After, set: CharSet::any(), negated: true }
+    pub fn end_of_text() -> Assertion {
+        Assertion { side: Side::After, set: CharSet::any(), negated: true }
     }
 
     #[inline]
@@ -100,11 +100,12 @@ impl Edge {
 impl Node {
     pub fn children(&self) -> &[Node] {
         match &self.kind {
-            Kind::Empty | Kind::Class(_) | Kind::Edge(_) => &[],
-            Kind::Concat(nodes) | Kind::Alternation(nodes) => nodes,
-            Kind::Repeat(body, _) | Kind::Group(body, _) | Kind::Atomic(body) | Kind::Look(body, _) => {
-                std::slice::from_ref(body)
-            }
+            NodeKind::Empty | NodeKind::Class(_) | NodeKind::Assertion(_) => &[],
+            NodeKind::Concat(nodes) | NodeKind::Alternation(nodes) => nodes,
+            NodeKind::Repeat(body, _)
+            | NodeKind::Group(body, _)
+            | NodeKind::Atomic(body)
+            | NodeKind::Look(body, _) => std::slice::from_ref(body),
         }
     }
 
@@ -117,7 +118,7 @@ impl Node {
     /// The first node inside any brackets.
     pub fn unbracketed(&self) -> &Node {
         match &self.kind {
-            Kind::Group(body, _) | Kind::Atomic(body) => body.unbracketed(),
+            NodeKind::Group(body, _) | NodeKind::Atomic(body) => body.unbracketed(),
             _ => self,
         }
     }
@@ -125,17 +126,19 @@ impl Node {
     /// The number of characters that this takes, if it is always the same.
     pub fn fixed_length(&self) -> Option<u64> {
         match &self.kind {
-            Kind::Empty | Kind::Edge(_) | Kind::Look(..) => Some(0),
-            Kind::Class(_) => Some(1),
-            Kind::Concat(nodes) => nodes.iter().try_fold(0u64, |sum, n| sum.checked_add(n.fixed_length()?)),
-            Kind::Alternation(nodes) => {
+            NodeKind::Empty | NodeKind::Assertion(_) | NodeKind::Look(..) => Some(0),
+            NodeKind::Class(_) => Some(1),
+            NodeKind::Concat(nodes) => {
+                nodes.iter().try_fold(0u64, |sum, n| sum.checked_add(n.fixed_length()?))
+            }
+            NodeKind::Alternation(nodes) => {
                 nodes.iter().map(Node::fixed_length).reduce(|a, b| a.filter(|_| a == b)).flatten()
             }
-            Kind::Repeat(body, count) if count.is_fixed() => {
+            NodeKind::Repeat(body, count) if count.is_fixed() => {
                 body.fixed_length()?.checked_mul(count.min.into())
             }
-            Kind::Repeat(..) => None,
-            Kind::Group(body, _) | Kind::Atomic(body) => body.fixed_length(),
+            NodeKind::Repeat(..) => None,
+            NodeKind::Group(body, _) | NodeKind::Atomic(body) => body.fixed_length(),
         }
     }
 }

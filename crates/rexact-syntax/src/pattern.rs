@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use crate::ast::{Kind, Node, Span};
+use crate::ast::{Node, NodeKind, Span};
 use crate::error::{Error, ErrorKind, Origin, Place};
 
 /// A parsed pattern.
@@ -104,7 +104,7 @@ impl Pattern {
     pub fn group_nodes(&self) -> Vec<&Node> {
         let mut nodes = vec![&self.root; self.group_names.len()];
         self.root.walk(&mut |node| {
-            if let Kind::Group(_, Some(number)) = node.kind {
+            if let NodeKind::Group(_, Some(number)) = node.kind {
                 nodes[number] = node;
             }
         });

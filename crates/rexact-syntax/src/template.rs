@@ -73,13 +73,24 @@ impl Template {
     }
 
     /// Appends the template to `out`. An unset field is empty.
-    pub fn expand<'t>(&self, value: impl Fn(usize) -> Option<&'t str>, out: &mut String) {
+    pub fn expand<V: AsRef<str>>(&self, value: impl Fn(usize) -> Option<V>, out: &mut String) {
         for piece in &self.pieces {
-            out.push_str(match piece {
-                Piece::Text(text) => text,
-                Piece::Capture(capture) => value(*capture).unwrap_or(""),
-            });
+            match piece {
+                Piece::Text(text) => out.push_str(text),
+                Piece::Capture(capture) => {
+                    value(*capture).iter().for_each(|value| out.push_str(value.as_ref()))
+                }
+            }
         }
+    }
+
+    /// The same template, with `ending` for each newline of its own.
+    pub fn with_line_ends(&self, ending: &str) -> Template {
+        let translated = |piece: &Piece| match piece {
+            Piece::Text(text) => Piece::Text(text.replace('\n', ending)),
+            Piece::Capture(_) => piece.clone(),
+        };
+        Template { pieces: self.pieces.iter().map(translated).collect() }
     }
 }
 

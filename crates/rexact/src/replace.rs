@@ -84,13 +84,9 @@ impl Regex {
 
     /// `text` with its first `limit` matches replaced, or all of them if `limit` is 0.
     pub fn replacen<'t>(&self, text: &'t str, limit: usize, mut with: impl Replacer) -> Cow<'t, str> {
-        let (mut out, mut copied) = (String::new(), None);
-        for captures in self.captures_iter(text).take(if limit == 0 { usize::MAX } else { limit }) {
-            let Some(found) = captures.get(0) else { continue };
-            out.push_str(&text[copied.unwrap_or(0)..found.start()]);
-            with.replace_append(&captures, &mut out);
-            copied = Some(found.end());
-        }
-        copied.map_or(Cow::Borrowed(text), |copied| Cow::Owned(out + &text[copied..]))
+        let (matcher, limit) = (self.matcher(), if limit == 0 { usize::MAX } else { limit });
+        let fill =
+            |found: &_, out: &mut String| with.replace_append(&Captures::new(matcher, found, text), out);
+        matcher.replaced(&mut self.scratch(), text, limit, fill).map_or(Cow::Borrowed(text), Cow::Owned)
     }
 }

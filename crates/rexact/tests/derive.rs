@@ -38,16 +38,21 @@ struct Hit<'a> {
 
 #[test]
 fn a_match_with_borrowed_fields_allocates_nothing() {
-    assert_eq!(
-        Hit::from_match("GET /a 200"),
-        Some(Hit { method: "GET", path: "/a", status: 200, bytes: None })
-    );
+    let round = || {
+        assert_eq!(
+            Hit::from_match("GET /a 200"),
+            Some(Hit { method: "GET", path: "/a", status: 200, bytes: None })
+        );
+        assert_eq!(
+            Hit::from_match("POST /b 404 17"),
+            Some(Hit { method: "POST", path: "/b", status: 404, bytes: Some(17) })
+        );
+        assert_eq!(Hit::from_match("PUT /b 404"), None);
+    };
+    // The engines are built as the pattern is used.
+    (0..10_000).for_each(|_| round());
     let before = ALLOCATIONS.get();
-    assert_eq!(
-        Hit::from_match("POST /b 404 17"),
-        Some(Hit { method: "POST", path: "/b", status: 404, bytes: Some(17) })
-    );
-    assert_eq!(Hit::from_match("PUT /b 404"), None);
+    (0..1000).for_each(|_| round());
     assert_eq!(ALLOCATIONS.get(), before);
 }
 

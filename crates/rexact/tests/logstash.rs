@@ -9,8 +9,9 @@ use rexact_engine::{Config, Matcher};
 use rexact_testkit::logstash::Library;
 use rexact_testkit::{data, logs};
 
-/// Letters of both cases and of none, a digit, a mark, a space, punctuation and a symbol.
-const FOREIGN: &str = "üČж日٣\u{301}\u{A0}—🦀";
+/// Letters of both cases and of none, a digit, a mark, a space, punctuation and a symbol. None is of a script
+/// without spaces, where the built-in definitions have their own word boundary.
+const FOREIGN: &str = "üČжא٣\u{301}\u{A0}—🦀";
 
 fn with_foreign_character(mut line: String, rng: &mut Rng) -> String {
     let at = [0, line.len(), line.floor_char_boundary(rng.usize(0..=line.len()))][rng.usize(0..3)];

@@ -7,7 +7,7 @@ use rexact_engine::Matcher;
 use rexact_engine::hir::Slot;
 use rexact_engine::lower::{Probes, lower, lower_part};
 use rexact_language::{Budgeted, Exhausted, Language};
-use rexact_syntax::ast::{Count, Kind, Node, Span};
+use rexact_syntax::ast::{Count, Node, NodeKind, Span};
 use rexact_syntax::{Field, Shape};
 
 use super::{Code, Linter};
@@ -52,7 +52,7 @@ struct Survey<'a> {
 /// A `?` part, or a starred group outside the fields. Inside one, a star that never runs is starved.
 fn is_optional_part(body: &Node, count: Count, in_field: bool) -> bool {
     count.is_optional()
-        || count.min == 0 && !in_field && matches!(body.kind, Kind::Group(..) | Kind::Atomic(_))
+        || count.min == 0 && !in_field && matches!(body.kind, NodeKind::Group(..) | NodeKind::Atomic(_))
 }
 
 impl<'a> Survey<'a> {
@@ -71,19 +71,19 @@ impl<'a> Survey<'a> {
 
     fn visit(&mut self, node: &'a Node, field: Option<&'a Field>) {
         match &node.kind {
-            Kind::Look(..) => {}
-            Kind::Repeat(_, count) if count.max == Some(0) => {}
+            NodeKind::Look(..) => {}
+            NodeKind::Repeat(_, count) if count.max == Some(0) => {}
             // `\R` is an alternation that nobody wrote.
-            Kind::Alternation(branches) if branches[0].span == node.span => {}
-            Kind::Alternation(branches) => {
+            NodeKind::Alternation(branches) if branches[0].span == node.span => {}
+            NodeKind::Alternation(branches) => {
                 for (index, branch) in branches.iter().enumerate() {
                     self.branch(Role::Alternative { is_first: index == 0 }, branch.span, branch, field);
                 }
             }
-            Kind::Repeat(body, count) if is_optional_part(body, *count, field.is_some()) => {
+            NodeKind::Repeat(body, count) if is_optional_part(body, *count, field.is_some()) => {
                 self.branch(Role::Optional { lazy: count.lazy }, node.span, body, field)
             }
-            Kind::Repeat(body, count) => {
+            NodeKind::Repeat(body, count) => {
                 let outside = self.within.len();
                 if let Some(field) = field.filter(|_| !count.is_fixed()) {
                     let capture = self.probes.extra_round(node);
@@ -97,7 +97,7 @@ impl<'a> Survey<'a> {
                 self.visit(body, field);
                 self.within.truncate(outside);
             }
-            Kind::Group(body, Some(group)) => {
+            NodeKind::Group(body, Some(group)) => {
                 let (field, outside) = (self.field_of_group[*group], self.within.len());
                 let own =
                     lower_part(self.matcher.pattern(), self.matcher.config().policy, Shape::Whole(body));

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::{Code, Finding, Linter, show_fields};
 use crate::proofs::pair::Pair;
 use crate::proofs::{Fields, fields_of};
-use crate::runs::{Paths, Plan, Runs, State};
+use crate::runs::{Paths, Runs, Spec, State};
 
 /// Paths that reach one state with different spans are all kept, up to this many.
 const MOST_PATHS: usize = 512;
@@ -24,14 +24,14 @@ impl Linter<'_> {
         let pair = Pair { patterns: [self.matcher.lowered(); 2], second: Paths::All, fields };
         let (subject, matcher) = (self.subject, self.matcher);
         let other_split = |input: &str| {
-            let plan = Plan {
+            let spec = Spec {
                 patterns: &[matcher.lowered()],
                 blockers: &[],
                 context: &subject.context,
                 extra_sets: &[],
             };
             let budget = &mut rexact_language::Budget::new(LISTING_BUDGET);
-            Runs::within(&plan, budget, |runs| other_split(runs, matcher, input)).ok().flatten()
+            Runs::within(&spec, budget, |runs| other_split(runs, matcher, input)).ok().flatten()
         };
         match pair
             .input_that_differs(&mut self.earlier, &mut self.budget, |input| other_split(input).is_some())

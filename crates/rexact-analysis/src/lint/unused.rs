@@ -3,7 +3,7 @@
 use rexact_engine::Policy;
 use rexact_engine::hir::Lowered;
 use rexact_language::quote;
-use rexact_syntax::ast::Kind;
+use rexact_syntax::ast::NodeKind;
 
 use super::parts::{Part, Role};
 use super::{Finding, Linter};
@@ -39,7 +39,7 @@ impl Linter<'_> {
                 let help = if ends_empty {
                     EMPTY_ROUND
                 } else {
-                    cure(matches!(body.kind, Kind::Repeat(_, count) if count.lazy))
+                    cure(matches!(body.kind, NodeKind::Repeat(_, count) if count.lazy))
                 };
                 (format!("field `{}` is always empty", field.name), help)
             }

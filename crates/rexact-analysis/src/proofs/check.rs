@@ -106,7 +106,7 @@ impl Subject {
                 )
             }
             Claim::Rewrite { templates, expected } => {
-                (rewrite(input, &self.rules()[rule].run(input)?, &templates[rule]), expected)
+                (rewrite(&self.rules()[rule], input, &templates[rule])?, expected)
             }
         };
         expected.run(&output).is_none().then_some(Some(output))

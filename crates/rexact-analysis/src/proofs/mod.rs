@@ -29,12 +29,10 @@ pub enum Verdict<T> {
 /// The value of each field; `None` if it is unset.
 pub type Fields = BTreeMap<String, Option<String>>;
 
-/// The text with its match replaced by the template.
-pub fn rewrite(text: &str, found: &Scratch, template: &Template) -> String {
-    let (start, end) = found.span(0).unwrap_or_default();
-    let mut output = text[..start].to_owned();
-    template.expand(|capture| found.value(capture, text), &mut output);
-    output + &text[end..]
+/// The text with its first match replaced by the template.
+fn rewrite(matcher: &Matcher, text: &str, template: &Template) -> Option<String> {
+    let fill = |found: &Scratch, out: &mut String| template.expand(|capture| found.value(capture, text), out);
+    matcher.replaced(&mut matcher.scratch(), text, 1, fill)
 }
 
 /// The name and the capture of each field; of the whole match, if there is no group.

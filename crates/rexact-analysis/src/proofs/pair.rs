@@ -120,7 +120,7 @@ impl Pair<'_> {
         fn collect(hir: &Hir, sets: &mut Vec<CharSet>) {
             match hir {
                 Hir::Class(set, _) => sets.push(set.clone()),
-                Hir::Edge(edge) => sets.push(edge.set.clone()),
+                Hir::Assertion(edge) => sets.push(edge.set.clone()),
                 _ => hir.children().iter().for_each(|child| collect(child, sets)),
             }
         }
@@ -141,7 +141,7 @@ impl Pair<'_> {
         class: ClassId,
     ) -> Budgeted<Vec<(Both, [SavesId; 2])>> {
         let (mut firsts, mut seconds, mut moves) = (Vec::new(), Vec::new(), Vec::new());
-        runs.moves(State { head, doomed: NO_THREADS, ..state }, class, self.second, &mut seconds)?;
+        runs.moves(State { head, must_fail: NO_THREADS, ..state }, class, self.second, &mut seconds)?;
         if !seconds.is_empty() {
             runs.moves(state, class, Paths::Best, &mut firsts)?;
         }
@@ -151,8 +151,8 @@ impl Pair<'_> {
         {
             let ends = |saves| [0, 1].map(|slot| runs.saves(saves).contains(&slot));
             if self.second == Paths::Best || ends(first.saves) == ends(second.saves) {
-                let doomed = runs.union(first.to.doomed, second.to.doomed)?;
-                let (state, other) = (State { doomed, ..first.to }, State { doomed, ..second.to });
+                let must_fail = runs.union(first.to.must_fail, second.to.must_fail)?;
+                let (state, other) = (State { must_fail, ..first.to }, State { must_fail, ..second.to });
                 if !runs.is_hopeless(state) && !runs.is_hopeless(other) {
                     moves.push(((state, other.head), [first.saves, second.saves]));
                 }

@@ -3,27 +3,27 @@
 //! A run is a path through the program that is also *the* match. To take the second branch of a
 //! split, a run promises that the first leads to no match, and from then on drags the first branch's
 //! threads along to see that they all die. So a state is a node and its open conditions. Take
-//! `.*(\d+)` on `12`: the run that leaves `.*` before the `1` owes the death of "`.*` took the `1`",
+//! `.*(\d+)` on `12`: the run that leaves `.*` before the `1` must see "`.*` took the `1`" fail,
 //! and that thread goes on to match, so only the run that leaves before the `2` is accepted.
 //!
 //! Conditions move deterministically, so each input has at most one accepting run: this is the
 //! hyperautomaton of the paper's Theorem 3. Look-aheads, the context and earlier rules are only more
-//! conditions. A state with fewer conditions accepts all that one with more does ([`order`]), which
+//! conditions. A state with fewer conditions accepts all that one with more does ([`subsumption`]), which
 //! lets searches skip most of the automaton.
 
-mod order;
 mod step;
+mod subsumption;
 mod threads;
 
 use rexact_charset::{CharSet, ClassId};
 use rexact_engine::hir::{Hir, Lowered, Slot};
 use rexact_engine::program::{ACCEPT, Behind, Builder, Node, NodeId, OUTERMOST, Program};
 use rexact_language::{Budget, Budgeted, Language};
-use rexact_syntax::ast::Edge;
+use rexact_syntax::ast::Assertion;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use self::order::Family;
-use self::step::{Memory, Symbol};
+use self::step::{Memo, Symbol};
+pub use self::subsumption::Family;
 use self::threads::{Condition, ConditionsId, NO_CONDITIONS, Store, Thread};
 pub use self::threads::{NO_THREADS, SetId};
 use crate::Context;
@@ -40,7 +40,7 @@ pub enum Paths {
     All,
 }
 
-/// Where a path is, and those of its conditions that are not in [`State::doomed`].
+/// Where a path is, and those of its conditions that are not in [`State::must_fail`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Head {
     pub node: NodeId,
@@ -53,7 +53,7 @@ pub struct State {
     /// The state of the program's [`Behind`].
     pub behind: u32,
     /// Threads that must all fail.
-    pub doomed: SetId,
+    pub must_fail: SetId,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -63,7 +63,7 @@ pub struct Move {
 }
 
 /// What to build the runs of.
-pub struct Plan<'a> {
+pub struct Spec<'a> {
     /// The patterns whose paths are followed.
     pub patterns: &'a [&'a Lowered],
     /// Patterns that must not match, such as earlier rules.
@@ -82,11 +82,11 @@ pub struct Runs {
     starts: Vec<NodeId>,
     required: ConditionsId,
     blocked: SetId,
-    /// A split whose second branch owes nothing: with it, a search may start anywhere.
+    /// A split whose second branch adds no condition: with it, a search may start anywhere.
     free_split: Option<NodeId>,
     behind: Behind,
     store: Store,
-    memory: Memory,
+    memo: Memo,
     /// For each node, the classes that it can take next, as [`Runs::bit`]s.
     takes: Vec<u128>,
     /// For each node, the fewest characters to the end of the match.
@@ -97,15 +97,15 @@ pub struct Runs {
 
 impl Runs {
     /// Takes over `budget`; [`Runs::within`] gives it back.
-    pub fn new(plan: &Plan<'_>, budget: &mut Budget) -> Budgeted<Runs> {
-        let Context { within, without, characters } = plan.context;
+    pub fn new(spec: &Spec<'_>, budget: &mut Budget) -> Budgeted<Runs> {
+        let Context { within, without, characters } = spec.context;
         let of_context = without.iter().chain(within).map(|matcher| matcher.lowered());
         let mut builder = Builder::default();
-        for lowered in plan.patterns.iter().chain(plan.blockers).copied().chain(of_context) {
+        for lowered in spec.patterns.iter().chain(spec.blockers).copied().chain(of_context) {
             budget.spend(usize::try_from(lowered.hir.size()).unwrap_or(usize::MAX).saturating_mul(4))?;
             builder.add(&lowered.hir, lowered.anchored);
         }
-        let (program, starts) = builder.finish(&[plan.extra_sets, std::slice::from_ref(characters)].concat());
+        let (program, starts) = builder.finish(&[spec.extra_sets, std::slice::from_ref(characters)].concat());
         budget.spend(program.sets.len() * program.alphabet.class_count() / 4)?;
         let usable =
             (0..program.end_class()).filter(|&class| characters.contains(program.alphabet.sample(class)));
@@ -118,7 +118,7 @@ impl Runs {
             free_split: None,
             behind: Behind::new(&program),
             store: Store::new(),
-            memory: Memory::default(),
+            memo: Memo::default(),
             takes: Vec::new(),
             distance: distances(&program),
             absorbed: FxHashMap::default(),
@@ -127,11 +127,11 @@ impl Runs {
             program,
         };
         runs.find_first_classes();
-        plan.patterns.iter().for_each(|lowered| {
+        spec.patterns.iter().for_each(|lowered| {
             find_repeated(&lowered.hir, false, &mut FxHashSet::default(), &mut runs.repeated)
         });
         let first_required = runs.starts.len() - within.len();
-        runs.blocked = runs.threads_at(plan.patterns.len()..first_required)?;
+        runs.blocked = runs.threads_at(spec.patterns.len()..first_required)?;
         let required = (first_required..runs.starts.len()).map(|index| runs.threads_at(index..index + 1));
         let required = required.map(|set| set.map(Condition::Must)).collect::<Budgeted<_>>()?;
         runs.required = runs.store.conditions(required);
@@ -140,11 +140,11 @@ impl Runs {
 
     /// Builds the runs, asks `question`, and leaves what is unspent in `budget`.
     pub fn within<T>(
-        plan: &Plan<'_>,
+        spec: &Spec<'_>,
         budget: &mut Budget,
         question: impl FnOnce(&mut Runs) -> Budgeted<T>,
     ) -> Budgeted<T> {
-        let mut runs = Runs::new(plan, budget)?;
+        let mut runs = Runs::new(spec, budget)?;
         let answer = question(&mut runs);
         budget.merge(runs.budget);
         answer
@@ -165,24 +165,24 @@ impl Runs {
         self.set_of(threads)
     }
 
-    /// The start of the plan's pattern with this index.
+    /// The start of the spec's pattern with this index.
     pub fn start(&self, pattern: usize) -> State {
         State {
             head: Head { node: self.starts[pattern], conditions: self.required },
             behind: 0,
-            doomed: self.blocked,
+            must_fail: self.blocked,
         }
     }
 
     /// The start of a path that accepts each input of the context.
     pub fn start_of_context(&self) -> State {
-        State { head: Head { node: ACCEPT, conditions: self.required }, behind: 0, doomed: self.blocked }
+        State { head: Head { node: ACCEPT, conditions: self.required }, behind: 0, must_fail: self.blocked }
     }
 
-    /// `state`, on condition that the plan's pattern with this index does not match. Only for a start.
+    /// `state`, on condition that the spec's pattern with this index does not match. Only for a start.
     pub fn unless(&mut self, state: State, pattern: usize) -> Budgeted<State> {
         let threads = self.threads_at(pattern..pattern + 1)?;
-        Ok(State { doomed: self.union(state.doomed, threads)?, ..state })
+        Ok(State { must_fail: self.union(state.must_fail, threads)?, ..state })
     }
 
     /// From now on, the first pattern's search may start anywhere, and not only leftmost.
@@ -220,7 +220,7 @@ impl Runs {
                 Node::Accept => u128::MAX,
                 // A thread whose goal this is has won, whatever comes next.
                 Node::Exit { scope, .. } if self.program.scopes[scope as usize].atomic == scope => u128::MAX,
-                _ => node.ways_on().fold(0, |mask, next| mask | self.takes[next as usize]),
+                _ => node.epsilon_successors().fold(0, |mask, next| mask | self.takes[next as usize]),
             });
         }
     }
@@ -238,14 +238,14 @@ impl Runs {
         let thread = Thread {
             node: state.head.node,
             goal: OUTERMOST,
-            doomed: state.doomed,
+            must_fail: state.must_fail,
             conditions: state.head.conditions,
         };
         self.advance(thread, Some(paths), symbol, |step| {
             let to = State {
                 head: Head { node: step.thread.node, conditions: step.thread.conditions },
                 behind,
-                doomed: step.thread.doomed,
+                must_fail: step.thread.must_fail,
             };
             out.push(Move { to, saves: step.saves });
         })
@@ -260,11 +260,13 @@ impl Runs {
 
     /// The texts over `characters` that `hir` matches wholly, assertions and atomic groups included.
     pub fn language_of(hir: &Hir, characters: &CharSet, budget: &mut Budget) -> Budgeted<Language> {
-        let whole =
-            Lowered { hir: Hir::concat([hir.clone(), Hir::Edge(Edge::end_of_text())]), anchored: true };
+        let whole = Lowered {
+            hir: Hir::concat([hir.clone(), Hir::Assertion(Assertion::end_of_text())]),
+            anchored: true,
+        };
         let context = Context { characters: characters.clone(), ..Context::lines() };
-        let plan = Plan { patterns: &[&whole], blockers: &[], context: &context, extra_sets: &[] };
-        Runs::within(&plan, budget, |runs| {
+        let spec = Spec { patterns: &[&whole], blockers: &[], context: &context, extra_sets: &[] };
+        Runs::within(&spec, budget, |runs| {
             let start = (runs.threads_at(0..1)?, 0);
             runs.determinize(start, |runs, &(set, behind), next| {
                 let mut accepts = false;
@@ -303,9 +305,9 @@ impl Runs {
         self.repeated.contains(&open)
     }
 
-    /// Whether the state's own debts already show that it cannot be accepted.
+    /// Whether the state's own conditions already show that it cannot be accepted.
     pub fn is_hopeless(&self, state: State) -> bool {
-        self.set_covers(state.doomed, Thread::plain(state.head.node, OUTERMOST))
+        self.set_covers(state.must_fail, Thread::plain(state.head.node, OUTERMOST))
     }
 
     /// For each node, whether a path from it can pass a save that is `wanted`.
@@ -319,7 +321,7 @@ impl Runs {
             .collect();
         let mut pending: Vec<NodeId> =
             (0..).zip(&leads).filter(|(_, leads)| **leads).map(|(id, _)| id).collect();
-        let before = self.memory.predecessors(&self.program);
+        let before = self.memo.predecessors(&self.program);
         while let Some(id) = pending.pop() {
             pending.extend(
                 before.of(id).iter().filter(|&&from| !std::mem::replace(&mut leads[from as usize], true)),

@@ -40,7 +40,7 @@ struct Walker {
 type Advanced = (ThreadId, u32);
 
 #[derive(Default)]
-pub struct Memory {
+pub struct Memo {
     walks: FxHashMap<(Walker, Symbol), Rc<[Step]>>,
     no_steps: Rc<[Step]>,
     threads: FxHashMap<(ThreadId, Symbol), Rc<[Advanced]>>,
@@ -49,22 +49,22 @@ pub struct Memory {
     predecessors: Option<Predecessors>,
 }
 
-impl Memory {
+impl Memo {
     pub fn predecessors(&mut self, program: &Program) -> &Predecessors {
         self.predecessors.get_or_insert_with(|| program.predecessors(Node::successors))
     }
 }
 
 /// A step whose conditions are still being gathered.
-struct Draft {
+struct PendingStep {
     step: Step,
-    doomed: Vec<ThreadId>,
+    must_fail: Vec<ThreadId>,
     conditions: Vec<Condition>,
 }
 
-impl Draft {
-    fn new(step: Step) -> Draft {
-        Draft { step, doomed: Vec::new(), conditions: Vec::new() }
+impl PendingStep {
+    fn new(step: Step) -> PendingStep {
+        PendingStep { step, must_fail: Vec::new(), conditions: Vec::new() }
     }
 }
 
@@ -85,30 +85,30 @@ impl Runs {
         }
         let conditions = self.store.conditions[thread.conditions].clone();
         'steps: for &step in steps.iter() {
-            let mut draft = Draft::new(step);
+            let mut pending = PendingStep::new(step);
             for &condition in conditions.iter() {
                 match condition {
                     Condition::Must(set) => match self.advance_set(set, symbol)? {
                         NO_THREADS => continue 'steps,
                         HAS_WON => {}
-                        set => draft.conditions.push(Condition::Must(set)),
+                        set => pending.conditions.push(Condition::Must(set)),
                     },
                     Condition::Rival { thread, scope, wins_tie } => {
                         for &rival in self.advance_thread(thread, symbol)?.iter() {
-                            self.race(&mut draft, rival, scope, wins_tie);
+                            self.rank_rival(&mut pending, rival, scope, wins_tie);
                         }
                     }
                 }
             }
-            // This comes last, as it is the dearest when there are many earlier rules.
-            let doomed = self.advance_set(thread.doomed, symbol)?;
-            self.finish(draft, doomed)?.into_iter().for_each(&mut report);
+            // This comes last, as it is the costliest when there are many earlier rules.
+            let must_fail = self.advance_set(thread.must_fail, symbol)?;
+            self.finish(pending, must_fail)?.into_iter().for_each(&mut report);
         }
         Ok(())
     }
 
     fn advance_thread(&mut self, id: ThreadId, symbol: Symbol) -> Budgeted<Rc<[Advanced]>> {
-        if let Some(known) = self.memory.threads.get(&(id, symbol)).cloned() {
+        if let Some(known) = self.memo.threads.get(&(id, symbol)).cloned() {
             self.budget.spend(1)?;
             return Ok(known);
         }
@@ -117,14 +117,14 @@ impl Runs {
         self.advance(self.store.threads[id], None, symbol, |step| steps.push(step))?;
         let after: Rc<[_]> =
             steps.iter().map(|step| (self.store.threads.id(step.thread), step.lowest)).collect();
-        self.memory.threads.insert((id, symbol), after.clone());
+        self.memo.threads.insert((id, symbol), after.clone());
         Ok(after)
     }
 
     pub(super) fn advance_set(&mut self, set: SetId, symbol: Symbol) -> Budgeted<SetId> {
         if set <= HAS_WON {
             return Ok(set);
-        } else if let Some(&known) = self.memory.sets.get(&(set, symbol)) {
+        } else if let Some(&known) = self.memo.sets.get(&(set, symbol)) {
             return Ok(known);
         }
         self.budget.spend(4)?;
@@ -135,52 +135,71 @@ impl Runs {
             }
         }
         let after = self.set_of(after)?;
-        self.memory.sets.insert((set, symbol), after);
+        self.memo.sets.insert((set, symbol), after);
         Ok(after)
     }
 
     /// Updates who is ahead, after the path and a rival that shared `scope` with it have each made a step.
-    fn race(&self, draft: &mut Draft, (thread, lowest): Advanced, mut scope: ScopeId, mut wins_tie: bool) {
+    ///
+    /// A rival took the other branch of a split that the path has passed. The invariant: while both are inside
+    /// `scope`, `wins_tie` says whether the rival is preferred if the two leave it, and each scope around it, at the
+    /// same places. An outer repeat's length counts before anything inside it, so each scope that one of them leaves
+    /// first overrules what was known. At an atomic scope, such as the outermost, the ranking is final: a preferred
+    /// rival must fail, and any other is forgotten.
+    ///
+    /// Take `(?:a|ab)*b?` on `ab`, under `longest`. The path takes `a`, so its rival takes `ab`, and loses ties as the
+    /// second branch. On the `b` the path leaves the star while the rival is still inside, which makes the rival's
+    /// star longer: now the rival must fail. It does not, so this path is no run. The path that takes `ab` outlasts
+    /// its own rival, and keeps no condition.
+    fn rank_rival(
+        &self,
+        pending: &mut PendingStep,
+        (thread, lowest): Advanced,
+        mut scope: ScopeId,
+        mut wins_tie: bool,
+    ) {
         let scopes = &self.program.scopes;
         while let shared = scopes[scope as usize]
             && shared.kind != ScopeKind::Atomic
         {
-            match (draft.step.lowest < shared.depth, lowest < shared.depth) {
-                (false, false) => return draft.conditions.push(Condition::Rival { thread, scope, wins_tie }),
+            match (pending.step.lowest < shared.depth, lowest < shared.depth) {
+                (false, false) => {
+                    return pending.conditions.push(Condition::Rival { thread, scope, wins_tie });
+                }
                 (true, true) => {}
                 (we_left, _) => wins_tie = we_left == (shared.kind == ScopeKind::Longest),
             }
             scope = shared.parent;
         }
-        draft.doomed.extend(wins_tie.then_some(thread));
+        pending.must_fail.extend(wins_tie.then_some(thread));
     }
 
-    /// The step with all its conditions and `doomed`; `None` if they cannot hold.
-    fn finish(&mut self, mut draft: Draft, doomed: SetId) -> Budgeted<Option<Step>> {
-        let thread = &mut draft.step.thread;
-        thread.doomed = self.union(thread.doomed, doomed)?;
-        if !draft.doomed.is_empty() {
-            let more = self.set_of(draft.doomed)?;
-            thread.doomed = self.union(thread.doomed, more)?;
+    /// The step with all its conditions and `must_fail`; `None` if they cannot hold.
+    fn finish(&mut self, mut pending: PendingStep, must_fail: SetId) -> Budgeted<Option<Step>> {
+        let thread = &mut pending.step.thread;
+        thread.must_fail = self.union(thread.must_fail, must_fail)?;
+        if !pending.must_fail.is_empty() {
+            let more = self.set_of(pending.must_fail)?;
+            thread.must_fail = self.union(thread.must_fail, more)?;
         }
-        if !draft.conditions.is_empty() {
-            draft.conditions.extend_from_slice(&self.store.conditions[thread.conditions]);
-            self.budget.spend(2 + draft.conditions.len())?;
+        if !pending.conditions.is_empty() {
+            pending.conditions.extend_from_slice(&self.store.conditions[thread.conditions]);
+            self.budget.spend(2 + pending.conditions.len())?;
             // A rival that wins ties is a better copy of the path itself.
             let twin = self.store.threads.find(&Thread::plain(thread.node, thread.goal));
             let loses = |c: &Condition| matches!(*c, Condition::Rival { thread, wins_tie: true, .. } if Some(thread) == twin);
-            if draft.conditions.iter().any(loses) {
+            if pending.conditions.iter().any(loses) {
                 return Ok(None);
             }
-            thread.conditions = self.store.conditions(draft.conditions);
+            thread.conditions = self.store.conditions(pending.conditions);
         }
-        Ok((!self.set_covers(thread.doomed, *thread)).then_some(draft.step))
+        Ok((!self.set_covers(thread.must_fail, *thread)).then_some(pending.step))
     }
 
     fn known_walk(&self, walker: Walker, symbol: Symbol) -> Option<Rc<[Step]>> {
         match self.takes[walker.node as usize] & self.bit(symbol.class) {
-            0 => Some(self.memory.no_steps.clone()),
-            _ => self.memory.walks.get(&(walker, symbol)).cloned(),
+            0 => Some(self.memo.no_steps.clone()),
+            _ => self.memo.walks.get(&(walker, symbol)).cloned(),
         }
     }
 
@@ -212,7 +231,7 @@ impl Runs {
                     steps.sort_unstable();
                     steps.dedup();
                 }
-                self.memory.walks.insert((walker, symbol), steps.into());
+                self.memo.walks.insert((walker, symbol), steps.into());
             }
         }
     }
@@ -249,7 +268,7 @@ impl Runs {
             {
                 [None; 4]
             }
-            node => [node.ways_on().next().and_then(own), None, None, None],
+            node => [node.epsilon_successors().next().and_then(own), None, None, None],
         }
     }
 
@@ -283,9 +302,11 @@ impl Runs {
                         .map(|rival| (self.store.threads.id(rival.thread), rival.lowest))
                         .collect();
                     for &step in own.iter() {
-                        let mut draft = Draft::new(step);
-                        rivals.iter().for_each(|&rival| self.race(&mut draft, rival, scope, wins_tie));
-                        steps.extend(self.finish(draft, NO_THREADS)?);
+                        let mut pending = PendingStep::new(step);
+                        rivals
+                            .iter()
+                            .for_each(|&rival| self.rank_rival(&mut pending, rival, scope, wins_tie));
+                        steps.extend(self.finish(pending, NO_THREADS)?);
                     }
                 }
             }
@@ -293,9 +314,11 @@ impl Runs {
                 let ahead = other.iter().map(|step| self.store.threads.id(step.thread)).collect();
                 let ahead = self.set_of(ahead)?;
                 for &step in onward.iter().filter(|_| negated || ahead != NO_THREADS) {
-                    let mut draft = Draft::new(step);
-                    draft.conditions.extend((!negated && ahead != HAS_WON).then_some(Condition::Must(ahead)));
-                    steps.extend(self.finish(draft, if negated { ahead } else { NO_THREADS })?);
+                    let mut pending = PendingStep::new(step);
+                    pending
+                        .conditions
+                        .extend((!negated && ahead != HAS_WON).then_some(Condition::Must(ahead)));
+                    steps.extend(self.finish(pending, if negated { ahead } else { NO_THREADS })?);
                 }
             }
             _ => steps.extend_from_slice(&onward),

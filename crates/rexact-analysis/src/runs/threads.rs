@@ -26,7 +26,7 @@ pub struct Thread {
     /// atomic scopes below that one, only the preferred path counts.
     pub goal: ScopeId,
     /// Threads that must all fail.
-    pub doomed: SetId,
+    pub must_fail: SetId,
     pub conditions: ConditionsId,
 }
 
@@ -41,11 +41,11 @@ pub enum Condition {
 
 impl Thread {
     pub fn plain(node: NodeId, goal: ScopeId) -> Thread {
-        Thread { node, goal, doomed: NO_THREADS, conditions: NO_CONDITIONS }
+        Thread { node, goal, must_fail: NO_THREADS, conditions: NO_CONDITIONS }
     }
 
     pub fn is_plain(self) -> bool {
-        self.doomed == NO_THREADS && self.conditions == NO_CONDITIONS
+        self.must_fail == NO_THREADS && self.conditions == NO_CONDITIONS
     }
 }
 

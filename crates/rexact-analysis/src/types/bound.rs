@@ -15,7 +15,7 @@ pub fn loosened(hir: &Hir) -> Expr {
         Hir::Alternation(items) => Expr::either(items.iter().map(loosened)),
         Hir::Repeat(repeat) => loosened(&repeat.body).repeat(repeat.count.min, repeat.count.max),
         Hir::Atomic(body) => loosened(body),
-        Hir::Save(_) | Hir::Edge(_) | Hir::Look(..) => Expr::empty_word(),
+        Hir::Save(_) | Hir::Assertion(_) | Hir::Look(..) => Expr::empty_word(),
     }
 }
 

@@ -101,7 +101,7 @@ impl Builder<'_> {
         Ok(self.outlooks.entry(state).or_insert(Rc::new(outlook)).clone())
     }
 
-    /// The targets of these moves that can be accepted, less those that owe more than another.
+    /// The targets of these moves that can be accepted, less those that another subsumes.
     fn useful(&mut self, runs: &mut Runs, moves: &[(ClassId, State)]) -> Budgeted<Vec<State>> {
         let mut useful = Vec::new();
         let mut states: Vec<_> = moves.iter().map(|&(_, state)| (runs.family(state), state)).collect();
@@ -109,9 +109,8 @@ impl Builder<'_> {
         for alike in states.chunk_by(|a, b| a.0 == b.0) {
             runs.budget.spend(alike.len() * alike.len() / 2)?;
             for &(_, state) in alike {
-                let is_better = |&(_, other): &(_, State)| {
-                    runs.owes_no_more(other, state) && !runs.owes_no_more(state, other)
-                };
+                let is_better =
+                    |&(_, other): &(_, State)| runs.subsumes(other, state) && !runs.subsumes(state, other);
                 if !alike.iter().any(is_better) && self.viability.holds(runs, state)? {
                     useful.push(state);
                 }

@@ -171,7 +171,8 @@ impl Subject {
     /// That inputs are lines goes without saying; whatever else the context rules out does not.
     fn own_language(&self, inferred: &Inferred, budget: &mut Budget) -> Option<Language> {
         let characters = self.context.characters.union(&CharSet::line());
-        let asserts = inferred.own.any(&|hir| matches!(hir, Hir::Edge(_) | Hir::Look(..) | Hir::Atomic(_)));
+        let asserts =
+            inferred.own.any(&|hir| matches!(hir, Hir::Assertion(_) | Hir::Look(..) | Hir::Atomic(_)));
         let alone = asserts.then(|| Runs::language_of(&inferred.own, &characters, budget).ok()).flatten();
         alone.filter(|alone| inferred.values.word_outside(alone, budget) == Ok(None)).or_else(|| {
             match characters == self.context.characters {
@@ -186,7 +187,7 @@ impl Subject {
 fn class_names(pattern: &rexact_syntax::Pattern) -> Vec<(CharSet, String)> {
     let mut names: Vec<(CharSet, String)> = Vec::new();
     pattern.root.walk(&mut |node| match &node.kind {
-        rexact_syntax::ast::Kind::Class(set)
+        rexact_syntax::ast::NodeKind::Class(set)
             if set.ranges().len() > 12 && names.len() < 16 && names.iter().all(|n| n.0 != *set) =>
         {
             names.push((set.clone(), pattern.text_at(node.span).to_owned()));

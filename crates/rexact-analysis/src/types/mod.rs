@@ -16,7 +16,7 @@ use rexact_syntax::{Bindable, Shape};
 
 pub use self::describe::{Example, FieldType, Narrowing};
 pub(crate) use self::witness::{LastValue, input_with_value};
-use crate::runs::{Plan, Runs};
+use crate::runs::{Runs, Spec};
 use crate::search::{Openings, Viability};
 use crate::{Fit, Kind, Subject};
 
@@ -204,7 +204,7 @@ impl Subject {
         };
         let mut types: Vec<Inferred> = targets.into_iter().map(upper_bound).collect();
         let earlier: Vec<&Lowered> = self.rules()[..rule].iter().map(|rule| rule.lowered()).collect();
-        let alone = Plan { patterns: &[&lowered], blockers: &[], context: &self.context, extra_sets: &[] };
+        let alone = Spec { patterns: &[&lowered], blockers: &[], context: &self.context, extra_sets: &[] };
         Runs::within(&alone, &mut budget, |runs| narrow(runs, &mut types, question)).ok();
         // The types so far are the answer, as supersets, if the earlier rules prove too much.
         if rule > 0 {
@@ -215,7 +215,7 @@ impl Subject {
                     .ok();
             }
             if types.iter().any(|inferred| !inferred.exact) {
-                Runs::within(&Plan { blockers: &earlier, ..alone }, &mut budget, |runs| {
+                Runs::within(&Spec { blockers: &earlier, ..alone }, &mut budget, |runs| {
                     narrow(runs, &mut types, question)
                 })
                 .ok();

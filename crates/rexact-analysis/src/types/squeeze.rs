@@ -10,7 +10,7 @@ use rexact_engine::{Config, FastPath, Matcher};
 use rexact_language::{Budget, Budgeted, Expr, Style};
 
 use super::{Question, narrow};
-use crate::runs::{Plan, Runs};
+use crate::runs::{Runs, Spec};
 use crate::{Inferred, Subject};
 
 impl Subject {
@@ -32,9 +32,9 @@ impl Subject {
         };
         let (mut context, mut lower) = (self.context.clone(), types.to_vec());
         context.within.push(Arc::new(inputs));
-        let plan =
-            Plan { patterns: &[&types[0].lowered], blockers: earlier, context: &context, extra_sets: &[] };
-        Runs::within(&plan, budget, |runs| narrow(runs, &mut lower, Question::default()))?;
+        let spec =
+            Spec { patterns: &[&types[0].lowered], blockers: earlier, context: &context, extra_sets: &[] };
+        Runs::within(&spec, budget, |runs| narrow(runs, &mut lower, Question::default()))?;
         for (upper, lower) in
             types.iter_mut().zip(lower).filter(|(upper, lower)| lower.exact && upper.values == lower.values)
         {

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use rexact_analysis::Code;
 use rexact_reference::candidates::Candidate;
-use rexact_syntax::ast::{Kind, Node, Span};
+use rexact_syntax::ast::{Node, NodeKind, Span};
 use rexact_testkit::generate::rounds;
 
 use super::proofs::compared;
@@ -19,20 +19,22 @@ fn range(span: Span) -> Range<usize> {
 fn unused(node: &Node, in_field: bool, matches: &[Candidate], found: &mut Vec<(Code, Range<usize>)>) {
     let is_taken = |part: &Node| matches.iter().any(|one| one.taken.contains(&part.span));
     match &node.kind {
-        Kind::Look(..) => return,
-        Kind::Alternation(branches) => {
+        NodeKind::Look(..) => return,
+        NodeKind::Alternation(branches) => {
             found.extend(branches.iter().filter(|b| !is_taken(b)).map(|b| (Code::DeadBranch, range(b.span))))
         }
-        Kind::Repeat(body, count) if count.is_optional() => {
+        NodeKind::Repeat(body, count) if count.is_optional() => {
             found.extend((!is_taken(body)).then(|| (Code::DeadBranch, range(node.span))))
         }
-        Kind::Repeat(body, count)
-            if count.min == 0 && !in_field && matches!(body.kind, Kind::Group(..) | Kind::Atomic(_)) =>
+        NodeKind::Repeat(body, count)
+            if count.min == 0
+                && !in_field
+                && matches!(body.kind, NodeKind::Group(..) | NodeKind::Atomic(_)) =>
         {
             let runs = matches.iter().any(|one| one.extended.contains(&node.span));
             found.extend((!runs).then(|| (Code::DeadBranch, range(node.span))));
         }
-        Kind::Repeat(_, count)
+        NodeKind::Repeat(_, count)
             if in_field
                 && !count.is_fixed()
                 && !matches.iter().any(|one| one.extended.contains(&node.span)) =>
@@ -41,13 +43,13 @@ fn unused(node: &Node, in_field: bool, matches: &[Candidate], found: &mut Vec<(C
         }
         _ => {}
     }
-    let in_field = in_field || matches!(node.kind, Kind::Group(_, Some(_)));
+    let in_field = in_field || matches!(node.kind, NodeKind::Group(_, Some(_)));
     node.children().iter().for_each(|child| unused(child, in_field, matches, found));
 }
 
 fn has_class(node: &Node) -> bool {
-    matches!(node.kind, Kind::Class(_))
-        || !matches!(node.kind, Kind::Look(..)) && node.children().iter().any(has_class)
+    matches!(node.kind, NodeKind::Class(_))
+        || !matches!(node.kind, NodeKind::Look(..)) && node.children().iter().any(has_class)
 }
 
 /// What is true of the last rule. Notes have no place that is defined.

@@ -28,13 +28,17 @@ impl Expected {
     /// A pattern expects a control character if some class of it singles that character out. To leave NUL out of
     /// a class, as `[^\x00 ]` does, is not to expect it.
     pub fn by<'a>(rules: impl Iterator<Item = &'a Matcher> + Clone) -> Expected {
-        let has_class = |is_wanted: &dyn Fn(&dyn Fn(char) -> bool) -> bool| {
-            let is_such = |part: &Hir| matches!(part, Hir::Class(set, _) if is_wanted(&|c| set.contains(c)));
+        let singles_out = |wanted: char, neighbours: [char; 2], must_take: bool| {
+            let is_such = |part: &Hir| {
+                let Hir::Class(set, _) = part else { return false };
+                let takes = set.contains(wanted);
+                (takes || !must_take) && neighbours.iter().all(|&c| set.contains(c) != takes)
+            };
             rules.clone().any(|rule| rule.lowered().hir.any(&is_such))
         };
         Expected {
-            nul: has_class(&|has| has('\0') && !has('\x01')),
-            escape: has_class(&|has| ['\x1a', '\x1c'].into_iter().all(|c| has(c) != has(ESCAPE.into()))),
+            nul: singles_out('\0', ['\x01'; 2], true),
+            escape: singles_out(ESCAPE.into(), ['\x1a', '\x1c'], false),
             cr: rules.clone().all(|rule| needs_cr(&rule.lowered().hir)),
             keeps_cr: rules.clone().any(|rule| needs_cr(&rule.lowered().hir)),
         }

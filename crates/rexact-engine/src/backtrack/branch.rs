@@ -52,7 +52,10 @@ impl Way {
                 self.takes = true;
                 self.to + 1
             }
-            Op::Run(run) if run.is_skipped_at(byte) && self.add_saves(&[run.frame.open, run.frame.close]) => {
+            Op::ClassLoop(class_loop)
+                if class_loop.is_skipped_at(byte)
+                    && self.add_saves(&[class_loop.frame.open, class_loop.frame.close]) =>
+            {
                 self.to + 1
             }
             _ => return false,

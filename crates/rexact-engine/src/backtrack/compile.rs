@@ -3,24 +3,24 @@
 use std::sync::OnceLock;
 
 use rexact_charset::CharSet;
-use rexact_syntax::ast::{Count, Edge, Look, Side};
+use rexact_syntax::ast::{Assertion, Count, Look, Side};
 
 use super::branch::add_shortcuts;
 use super::emit::Emitter;
 use super::first::First;
-use super::op::{Code, EdgeTest, FAIL, Flexible, Op, Run, Words};
+use super::op::{AssertionTest, ClassLoop, Code, FAIL, Flexible, Op, WordSet};
 use super::ranked::{Ends, RankedRepeat};
 use crate::hir::{Hir, Repeat, Slot};
 use crate::simplify::{Fence, unrolled};
 use crate::vector::{ByteRanges, ByteSet, Stencil};
 
-/// Whether these alternatives become one [`Op::Words`].
+/// Whether these alternatives become one [`Op::WordSet`].
 pub fn is_word_set(branches: &[Hir]) -> bool {
     word_set(branches).is_some()
 }
 
-fn word_set(branches: &[Hir]) -> Option<Words> {
-    Words::new(&branches.iter().map(Hir::as_word).collect::<Option<Vec<String>>>()?)
+fn word_set(branches: &[Hir]) -> Option<WordSet> {
+    WordSet::new(&branches.iter().map(Hir::as_word).collect::<Option<Vec<String>>>()?)
 }
 
 /// `None` if the pattern is too large. The code of the greedy pass, which never `backtracks`, has the same
@@ -42,7 +42,7 @@ pub fn compile(hir: &Hir, slot_count: usize, cache_limit: usize, backtracks: boo
     };
     // The machine itself saves the ends of the match.
     let mut items: Vec<&Hir> = hir.items().iter().filter(|item| !matches!(item, Hir::Save(0 | 1))).collect();
-    let end = Hir::Edge(Edge::end_of_text());
+    let end = Hir::Assertion(Assertion::end_of_text());
     let mut at_end = false;
     while let Some(last) =
         items.iter().rposition(|item| !matches!(item, Hir::Save(_))).filter(|&i| *items[i] == end)
@@ -120,7 +120,7 @@ impl Compiler {
             Hir::Class(set, _) => self.exactly(set, 1),
             Hir::Concat(_) => self.part(hir, follow),
             Hir::Alternation(branches) => self.alternation(branches, follow),
-            Hir::Repeat(repeat) => match hir.as_run() {
+            Hir::Repeat(repeat) => match hir.as_class_loop() {
                 Some((set, count)) => self.run(set, count, follow),
                 None if repeat.ranked => self.ranked(hir, repeat, follow),
                 None => self.rounds(repeat, follow),
@@ -134,8 +134,8 @@ impl Compiler {
                 self.out.push(Op::TrySave(*slot));
             }
             Hir::Save(slot) => self.out.save(*slot),
-            Hir::Edge(edge) if First::ensure(edge, self.behind, follow) => {}
-            Hir::Edge(edge) => _ = self.out.push(Op::Edge(EdgeTest::new(edge))),
+            Hir::Assertion(assertion) if First::ensure(assertion, self.behind, follow) => {}
+            Hir::Assertion(assertion) => _ = self.out.push(Op::Assertion(AssertionTest::new(assertion))),
             Hir::Look(body, look) => self.look(body, *look),
         }
         self.behind = behind;
@@ -149,7 +149,7 @@ impl Compiler {
         match bytes.filter(|_| count as usize <= Stencil::CAPACITY) {
             Some(bytes) => (0..count).for_each(|_| bytes.iter().for_each(|&byte| self.out.byte(byte))),
             None if count == 0 => {}
-            None => _ = self.out.push(Op::Run(Run::new(set, count, Some(count)))),
+            None => _ = self.out.push(Op::ClassLoop(ClassLoop::new(set, count, Some(count)))),
         }
     }
 
@@ -157,12 +157,12 @@ impl Compiler {
         if count.is_fixed() || count.lazy && follow.sure {
             return self.exactly(set, count.min);
         }
-        let mut run = Run::new(set, count.min, count.max);
+        let mut class_loop = ClassLoop::new(set, count.min, count.max);
         if follow.sure || !follow.meets(First::of_set(set)) {
-            self.out.push(Op::Run(run));
+            self.out.push(Op::ClassLoop(class_loop));
             return;
-        } else if count.min > 1 && run.extent.decoded.is_some() {
-            // So the shortest candidate of a run ends `min` bytes on, or else at the end of that character.
+        } else if count.min > 1 && class_loop.extent.decoded.is_some() {
+            // So the shortest candidate of a class loop ends `min` bytes on, or else at the end of that character.
             self.exactly(set, count.min);
             return self.run(
                 set,
@@ -173,18 +173,19 @@ impl Compiler {
         let mut stop_or_follow = None;
         if count.lazy && count.max.is_none() && (set.is_ascii() || set.has_all_non_ascii()) {
             self.exactly(set, count.min);
-            run = Run::new(set, 0, None);
+            class_loop = ClassLoop::new(set, 0, None);
             stop_or_follow =
                 Some(ByteSet::new(!set.ascii_bits() | follow.ascii, set.is_ascii() || follow.non_ascii));
         }
-        let flexible = Flexible { run, follow: follow.bytes(), follow_end: follow.end, stop_or_follow };
+        let flexible =
+            Flexible { class_loop, follow: follow.bytes(), follow_end: follow.end, stop_or_follow };
         self.choices += 1;
         self.out.push(if count.lazy { Op::Lazy(flexible) } else { Op::Greedy(flexible) });
     }
 
     fn alternation(&mut self, branches: &[Hir], follow: First) {
         if let Some(words) = word_set(branches) {
-            self.out.push(Op::Words(words));
+            self.out.push(Op::WordSet(words));
             return;
         }
         let (mut ways, mut jumps, behind) = (Vec::new(), Vec::new(), self.behind);
@@ -224,7 +225,7 @@ impl Compiler {
             for (side, set) in
                 [(Side::After, after), (Side::Before, before)].into_iter().filter(|test| !test.1.is_empty())
             {
-                self.out.push(Op::Edge(EdgeTest::new(&Edge { side, set, negated: true })));
+                self.out.push(Op::Assertion(AssertionTest::new(&Assertion { side, set, negated: true })));
             }
             let (jump, slow) = (self.out.push(Op::Nothing), self.out.label());
             self.out.replace(fork, Op::Fork(slow));
@@ -318,7 +319,7 @@ impl Compiler {
     }
 
     fn atomic(&mut self, body: &Hir) {
-        match body.as_run() {
+        match body.as_class_loop() {
             Some((set, count)) => self.run(set, count, First::SURE),
             None => self.committed(body, |compiler| compiler.part(body, First::SURE)),
         }
@@ -392,7 +393,11 @@ impl Compiler {
                 let step = self.out.label();
                 self.out.replace(farther, Op::Fork(step));
                 let width = if set.is_ascii() { 1 } else { 4 };
-                self.out.push(Op::Edge(EdgeTest::new(&Edge { side: Side::Before, set, negated: false })));
+                self.out.push(Op::Assertion(AssertionTest::new(&Assertion {
+                    side: Side::Before,
+                    set,
+                    negated: false,
+                })));
                 self.out.push(Op::Back(1));
                 max.into_iter().for_each(|max| _ = self.out.push(Op::Near(here, width * at_most(max))));
                 self.out.push(Op::Jump(again));

@@ -1,4 +1,4 @@
-//! Writes operations, fusing neighbours: fixed positions into one compare, a run with its saves and
+//! Writes operations, fusing neighbours: fixed positions into one compare, a class loop with its saves and
 //! the text after it.
 
 use super::branch::{Branch, Way};
@@ -170,10 +170,12 @@ impl Emitter {
             }
         }
         let specialized = self.ops.into_iter().map(|op| match op {
-            Op::Run(run) => match run.frame.then.as_byte().filter(|_| run.extent.is_plain) {
-                Some(delimiter) => Op::Field(run, delimiter),
-                None => Op::Run(run),
-            },
+            Op::ClassLoop(class_loop) => {
+                match class_loop.frame.then.as_byte().filter(|_| class_loop.extent.is_plain) {
+                    Some(delimiter) => Op::Field(class_loop, delimiter),
+                    None => Op::ClassLoop(class_loop),
+                }
+            }
             other => other,
         });
         Some(specialized.collect())
@@ -182,9 +184,9 @@ impl Emitter {
 
 fn frame_of(op: &mut Op) -> Option<&mut Frame> {
     match op {
-        Op::Run(run) => Some(&mut run.frame),
-        Op::Words(words) => Some(&mut words.frame),
-        Op::Greedy(flexible) | Op::Lazy(flexible) => Some(&mut flexible.run.frame),
+        Op::ClassLoop(class_loop) => Some(&mut class_loop.frame),
+        Op::WordSet(words) => Some(&mut words.frame),
+        Op::Greedy(flexible) | Op::Lazy(flexible) => Some(&mut flexible.class_loop.frame),
         _ => None,
     }
 }

@@ -1,7 +1,7 @@
 //! What can come first, by which the compiler drops choices that the next byte settles.
 
 use rexact_charset::CharSet;
-use rexact_syntax::ast::{Edge, Look, Side};
+use rexact_syntax::ast::{Assertion, Look, Side};
 
 use crate::hir::Hir;
 use crate::vector::ByteSet;
@@ -96,15 +96,15 @@ impl First {
             .map(|found| found.1)
     }
 
-    /// Whether the test of `edge` can be left out between `behind` and `ahead`.
+    /// Whether the test of `assertion` can be left out between `behind` and `ahead`.
     ///
     /// `behind` covers every character that can stand before the place. `ahead` covers only those with which the
     /// rest can match, which is enough: with any other, the attempt fails with or without the test. So in
     /// `[a-z]\b:` the boundary is left out, and on `ab` it is the colon that fails in its stead.
-    pub fn ensure(edge: &Edge, behind: First, ahead: First) -> bool {
-        let (before, after) = (behind.lies_in(&edge.set), ahead.lies_in(&edge.set));
-        Some(!edge.negated)
-            == match edge.side {
+    pub fn ensure(assertion: &Assertion, behind: First, ahead: First) -> bool {
+        let (before, after) = (behind.lies_in(&assertion.set), ahead.lies_in(&assertion.set));
+        Some(!assertion.negated)
+            == match assertion.side {
                 Side::Before => before,
                 Side::After => after,
                 Side::Boundary => before.zip(after).map(|(before, after)| before != after),
@@ -123,7 +123,7 @@ impl First {
             Hir::Repeat(repeat) if repeat.count.min == 0 => self.after(&repeat.body).union(self),
             Hir::Repeat(repeat) => self.after(&repeat.body),
             Hir::Atomic(body) => self.after(body),
-            Hir::Save(_) | Hir::Edge(_) | Hir::Look(..) => self,
+            Hir::Save(_) | Hir::Assertion(_) | Hir::Look(..) => self,
         }
     }
 
@@ -142,14 +142,16 @@ impl First {
             Hir::Repeat(repeat) => self.unsure().before(&repeat.body),
             Hir::Atomic(body) => self.unsure().before(body),
             Hir::Save(_) => self,
-            Hir::Edge(edge) if edge.side == Side::After && edge.negated => {
-                self.intersection(First { end: true, ..First::of_set(&edge.set.complement()) })
+            Hir::Assertion(assertion) if assertion.side == Side::After && assertion.negated => {
+                self.intersection(First { end: true, ..First::of_set(&assertion.set.complement()) })
             }
-            Hir::Edge(edge) if edge.side == Side::After => self.intersection(First::of_set(&edge.set)),
+            Hir::Assertion(assertion) if assertion.side == Side::After => {
+                self.intersection(First::of_set(&assertion.set))
+            }
             Hir::Look(body, Look { behind: false, negated: false }) => {
                 self.intersection(First::SURE.before(body))
             }
-            Hir::Edge(_) | Hir::Look(..) => self.unsure(),
+            Hir::Assertion(_) | Hir::Look(..) => self.unsure(),
         }
     }
 }

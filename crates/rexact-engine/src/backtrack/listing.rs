@@ -3,8 +3,8 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::Backtracker;
-use super::op::{Extent, FAIL, Frame, Op, Run};
-use crate::listing::{ascii_class, class, edge};
+use super::op::{ClassLoop, Extent, FAIL, Frame, Op};
+use crate::listing::{ascii_class, assertion, class};
 
 impl Display for Frame {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -20,7 +20,7 @@ impl Display for Frame {
     }
 }
 
-impl Display for Run {
+impl Display for ClassLoop {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let Extent { stop, min, max, decoded, .. } = &self.extent;
         let set = decoded.as_ref().map_or_else(|| ascii_class(|byte| !stop.contains(byte)), class);
@@ -44,15 +44,15 @@ impl Display for Op {
                 let mut saves = fixed.saves.iter().filter(|save| save.0 != Frame::BARE.open);
                 saves.try_for_each(|(slot, offset)| write!(f, ", offset {offset} in slot {slot}"))
             }
-            Op::Run(run) | Op::Field(run, _) => write!(f, "run {run}"),
-            Op::Words(words) => {
+            Op::ClassLoop(class_loop) | Op::Field(class_loop, _) => write!(f, "loop {class_loop}"),
+            Op::WordSet(words) => {
                 let spelled = words.table.iter().map(|halves| halves.map(|half| half.to_bytes()).concat());
                 let sorted: std::collections::BTreeSet<String> =
                     spelled.map(|word| word.escape_ascii().to_string()).collect();
                 write!(f, "one of {}{}", Vec::from_iter(sorted).join("|"), words.frame)
             }
-            Op::Greedy(flexible) => write!(f, "greedy {}", flexible.run),
-            Op::Lazy(flexible) => write!(f, "lazy {}", flexible.run),
+            Op::Greedy(flexible) => write!(f, "greedy {}", flexible.class_loop),
+            Op::Lazy(flexible) => write!(f, "lazy {}", flexible.class_loop),
             Op::Branch(branch) => {
                 f.write_str("branch")?;
                 for (way, lanes) in branch.ways.iter().filter(|(way, _)| way.to != FAIL) {
@@ -76,7 +76,7 @@ impl Display for Op {
             Op::Near(slot, bytes) => write!(f, "assert at most {bytes} bytes before slot {slot}"),
             Op::Return(slot) => write!(f, "return to slot {slot}"),
             Op::Arrive(slot) => write!(f, "assert at slot {slot}"),
-            Op::Edge(test) => write!(f, "assert {}", edge(&test.edge)),
+            Op::Assertion(test) => write!(f, "assert {}", assertion(&test.assertion)),
             Op::Mark(slot) => write!(f, "mark {slot}"),
             Op::Cut(slot) => write!(f, "cut to mark {slot}"),
             Op::Rewind(slot) => write!(f, "rewind to mark {slot}"),

@@ -11,6 +11,7 @@
 //! some 10⁸ ways to fail, but its 5,000 units end after 300 of them, and another engine takes over.
 
 mod branch;
+mod class_loops;
 mod compile;
 mod emit;
 mod first;
@@ -23,7 +24,6 @@ pub mod native;
 pub mod native;
 mod op;
 mod ranked;
-mod runs;
 mod start;
 
 use std::ops::RangeInclusive;

@@ -1,7 +1,7 @@
-//! The operations of the backtracker.
+//! The operations of the backtracker. A *class loop* is a repeat of one class, such as `\d+` or `.*?`.
 
 use rexact_charset::CharSet;
-use rexact_syntax::ast::{Edge, Side};
+use rexact_syntax::ast::{Assertion, Side};
 
 use super::branch::Branch;
 use super::ranked::{Ends, RankedRepeat};
@@ -40,15 +40,15 @@ pub struct Code {
 pub enum Op {
     Literal(Literal),
     Fixed(Fixed),
-    /// A run that gives nothing back, and the text after it.
-    Run(Run),
-    /// The commonest run: it has no maximum, needs no decoding, and is followed by this one byte.
-    Field(Run, u8),
+    /// A class loop that gives nothing back, and the text after it.
+    ClassLoop(ClassLoop),
+    /// The commonest class loop: it has no maximum, needs no decoding, and is followed by this one byte.
+    Field(ClassLoop, u8),
     /// One of some words, none of which starts another.
-    Words(Words),
-    /// A run that gives back up to each place where the rest could start.
+    WordSet(WordSet),
+    /// A class loop that gives back up to each place where the rest could start.
     Greedy(Flexible),
-    /// A run that grows up to each place where the rest could start.
+    /// A class loop that grows up to each place where the rest could start.
     Lazy(Flexible),
     Branch(Branch),
     Jump(Pc),
@@ -68,7 +68,7 @@ pub enum Op {
     Return(Slot),
     /// Fails anywhere but at the position in this slot.
     Arrive(Slot),
-    Edge(EdgeTest),
+    Assertion(AssertionTest),
     /// Notes the number of open choices in this slot, and the position in the next.
     Mark(Slot),
     /// Drops the choices opened since the mark.
@@ -101,13 +101,13 @@ impl Op {
     /// Whether the leanest interpreter has this operation.
     pub fn is_basic(&self) -> bool {
         match self {
-            Op::Run(run)
-            | Op::Field(run, _)
-            | Op::Greedy(Flexible { run, .. })
-            | Op::Lazy(Flexible { run, .. }) => run.extent.decoded.is_none(),
+            Op::ClassLoop(class_loop)
+            | Op::Field(class_loop, _)
+            | Op::Greedy(Flexible { class_loop, .. })
+            | Op::Lazy(Flexible { class_loop, .. }) => class_loop.extent.decoded.is_none(),
             Op::Literal(_)
             | Op::Fixed(_)
-            | Op::Words(_)
+            | Op::WordSet(_)
             | Op::Branch(_)
             | Op::Jump(_)
             | Op::Save(_)
@@ -210,7 +210,7 @@ impl Extent {
     }
 }
 
-/// The saves around a run or a word, and the text after it. An unused save names slot 1, which
+/// The saves around a class loop or a word, and the text after it. An unused save names slot 1, which
 /// the end of the match overwrites.
 #[derive(Clone, Copy, Debug)]
 pub struct Frame {
@@ -231,12 +231,12 @@ impl Frame {
 }
 
 #[derive(Debug)]
-pub struct Run {
+pub struct ClassLoop {
     pub extent: Extent,
     pub frame: Frame,
 }
 
-impl Run {
+impl ClassLoop {
     /// Whether this does nothing but its saves where this ASCII byte comes next.
     pub fn is_skipped_at(&self, byte: Option<u8>) -> bool {
         self.extent.min == 0
@@ -244,13 +244,13 @@ impl Run {
             && byte.is_some_and(|byte| self.extent.stop.contains(byte))
     }
 
-    pub fn new(set: &CharSet, min: u32, max: Option<u32>) -> Run {
-        Run { extent: Extent::new(set, min, max), frame: Frame::BARE }
+    pub fn new(set: &CharSet, min: u32, max: Option<u32>) -> ClassLoop {
+        ClassLoop { extent: Extent::new(set, min, max), frame: Frame::BARE }
     }
 }
 
 #[derive(Debug)]
-pub struct Words {
+pub struct WordSet {
     /// Each word in two parts, at the place that its hash gives.
     pub table: Box<[[Literal; 2]]>,
     pub hash: Hash,
@@ -272,9 +272,9 @@ impl Hash {
     }
 }
 
-impl Words {
+impl WordSet {
     /// `None` unless the words are short, and their first few bytes tell them apart.
-    pub fn new(words: &[String]) -> Option<Words> {
+    pub fn new(words: &[String]) -> Option<WordSet> {
         let shortest =
             words.iter().map(String::len).min().filter(|&shortest| shortest > 0)?.min(Literal::CAPACITY);
         if words.len() > 32
@@ -294,7 +294,7 @@ impl Words {
         // An empty place holds a word whose hash leads elsewhere, and which therefore never matches there.
         let mut table = vec![words[0]; size];
         words.iter().for_each(|word| table[hash.of(word[0].bytes)] = *word);
-        Some(Words { table: table.into(), hash, frame: Frame::BARE })
+        Some(WordSet { table: table.into(), hash, frame: Frame::BARE })
     }
 
     /// The end of the word at `at`.
@@ -307,26 +307,27 @@ impl Words {
     }
 }
 
+/// A class loop with more than one candidate: a greedy or a lazy one.
 #[derive(Debug)]
 pub struct Flexible {
-    pub run: Run,
+    pub class_loop: ClassLoop,
     /// Where the rest of the pattern could start.
     pub follow: ByteSet,
     pub follow_end: bool,
-    /// For a lazy run that needs no measuring first: `follow`, and the bytes that end the run.
+    /// For a lazy class loop that needs no measuring first: `follow`, and the bytes that end the loop.
     pub stop_or_follow: Option<ByteSet>,
 }
 
-/// An [`Edge`] with a shortcut for ASCII.
+/// An [`Assertion`] with a shortcut for ASCII.
 #[derive(Debug)]
-pub struct EdgeTest {
+pub struct AssertionTest {
     ascii: ByteSet,
-    pub edge: Edge,
+    pub assertion: Assertion,
 }
 
-impl EdgeTest {
-    pub fn new(edge: &Edge) -> EdgeTest {
-        EdgeTest { ascii: ByteSet::new(edge.set.ascii_bits(), false), edge: edge.clone() }
+impl AssertionTest {
+    pub fn new(assertion: &Assertion) -> AssertionTest {
+        AssertionTest { ascii: ByteSet::new(assertion.set.ascii_bits(), false), assertion: assertion.clone() }
     }
 
     #[inline(always)]
@@ -334,7 +335,7 @@ impl EdgeTest {
         let bytes = text.as_bytes();
         let (before, after) = (bytes.get(at.wrapping_sub(1)).copied(), bytes.get(at).copied());
         let inside = |byte: Option<u8>| byte.is_some_and(|byte| self.ascii.contains(byte));
-        let found = match self.edge.side {
+        let found = match self.assertion.side {
             _ if !(before.unwrap_or(0) | after.unwrap_or(0)).is_ascii() => {
                 return self.holds_decoded(text, at);
             }
@@ -343,12 +344,12 @@ impl EdgeTest {
             Side::Boundary => inside(before) != inside(after),
             Side::LineStart => before.is_none() || inside(before) && after.is_some(),
         };
-        found != self.edge.negated
+        found != self.assertion.negated
     }
 
     #[cold]
     #[inline(never)]
     fn holds_decoded(&self, text: &str, at: usize) -> bool {
-        self.edge.holds(text[..at].chars().next_back(), text[at..].chars().next())
+        self.assertion.holds(text[..at].chars().next_back(), text[at..].chars().next())
     }
 }

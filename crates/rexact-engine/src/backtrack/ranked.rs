@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use super::first::First;
 use super::op::lane;
-use crate::dfa::{Automaton, Dfa, Kind};
+use crate::dfa::{Automaton, Dfa, DfaKind};
 use crate::hir::Hir;
 
 /// The fuel that a byte costs which a DFA reads in vain.
@@ -40,7 +40,7 @@ impl Ends {
         let RankedRepeat { repeat, lazy, cache_limit, automaton } = &repeats[self.repeat];
         let automaton = automaton.get_or_init(|| Automaton::new(repeat));
         dfas.resize_with(repeats.len(), || None);
-        let dfa = dfas[self.repeat].get_or_insert_with(|| Dfa::new(automaton, Kind::Ends, *cache_limit));
+        let dfa = dfas[self.repeat].get_or_insert_with(|| Dfa::new(automaton, DfaKind::Ends, *cache_limit));
         let (least, limit) = match previous {
             None => (start, text.len()),
             Some(previous) if *lazy => (previous + 1, text.len()),

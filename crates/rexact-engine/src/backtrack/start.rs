@@ -1,6 +1,6 @@
 //! Where a match may start, by its first byte and by what a failure rules out.
 
-use rexact_syntax::ast::{Edge, Side};
+use rexact_syntax::ast::{Assertion, Side};
 
 use super::first::First;
 use super::op::Extent;
@@ -22,11 +22,15 @@ impl Starts {
         let first = First::SURE.before(hir);
         let passed =
             hir.items().iter().find(|item| !matches!(item, Hir::Save(_))).and_then(|opening| match opening {
-                Hir::Edge(Edge { side: Side::Before, set, negated: true }) => Some(set),
-                Hir::Atomic(body) => {
-                    body.as_run().filter(|run| run.1.max.is_none() && !run.1.lazy).map(|run| run.0)
-                }
-                _ => opening.as_run().filter(|run| run.1.max.is_none()).map(|run| run.0),
+                Hir::Assertion(Assertion { side: Side::Before, set, negated: true }) => Some(set),
+                Hir::Atomic(body) => body
+                    .as_class_loop()
+                    .filter(|class_loop| class_loop.1.max.is_none() && !class_loop.1.lazy)
+                    .map(|class_loop| class_loop.0),
+                _ => opening
+                    .as_class_loop()
+                    .filter(|class_loop| class_loop.1.max.is_none())
+                    .map(|class_loop| class_loop.0),
             });
         let separators = passed.map(|set| Extent::new(set, 0, None).stop);
         Starts { anchored, first: first.bytes(), at_end: first.end, separators }

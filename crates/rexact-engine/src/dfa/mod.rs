@@ -9,7 +9,7 @@ mod states;
 mod step;
 
 use self::states::{DEAD, MATCHED, States, UNKNOWN};
-pub use self::step::Kind;
+pub use self::step::DfaKind;
 use crate::hir::Hir;
 use crate::program::{Graph, Node, ScopeKind};
 
@@ -76,7 +76,7 @@ impl Automaton {
 }
 
 impl Dfa {
-    pub fn new(automaton: &Automaton, kind: Kind, cache_limit: usize) -> Dfa {
+    pub fn new(automaton: &Automaton, kind: DfaKind, cache_limit: usize) -> Dfa {
         Dfa(States::new(automaton, kind, cache_limit))
     }
 
@@ -89,7 +89,7 @@ impl Dfa {
     /// A scan from `at`. If it `seeks`, a match may also start at any later place.
     #[inline]
     pub fn start(&mut self, automaton: &Automaton, text: &str, at: usize, seeks: bool) -> Scan {
-        let passed = if self.0.kind == Kind::Reverse {
+        let passed = if self.0.kind == DfaKind::Reverse {
             text[at..].chars().next()
         } else {
             text[..at].chars().next_back()

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rexact_charset::ClassId;
 use rustc_hash::FxHashMap;
 
-use super::step::{HEADER, Kind, Stepper, start_key};
+use super::step::{DfaKind, HEADER, Stepper, start_key};
 use super::{Automaton, Scan, Thrashing};
 
 /// A move is the offset of the next state's row, with this bit if there is a match before the character.
@@ -25,7 +25,7 @@ const REMEMBERED: usize = 2048;
 /// for the later bytes of a character. The other is never known, for a character that must be decoded.
 #[derive(Debug)]
 pub struct States {
-    pub kind: Kind,
+    pub kind: DfaKind,
     pub learned_moves: usize,
     table: Vec<u32>,
     width: usize,
@@ -46,7 +46,7 @@ pub struct States {
 }
 
 impl States {
-    pub fn new(automaton: &Automaton, kind: Kind, limit: usize) -> States {
+    pub fn new(automaton: &Automaton, kind: DfaKind, limit: usize) -> States {
         let alphabet = &automaton.graph.program.alphabet;
         let width = alphabet.class_count() + 3;
         let foreign = alphabet.class_of(char::MAX);

@@ -11,7 +11,7 @@ use super::Automaton;
 use crate::program::{ACCEPT, Node, NodeId, Program};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum DfaKind {
     /// Threads in backtracking order. A match ends all that come after it.
     Preferred,
     /// Every end of every path.
@@ -30,10 +30,14 @@ pub struct Contexts {
 }
 
 impl Contexts {
-    pub fn new(program: &Program, kind: Kind) -> Contexts {
-        let to_come = if kind == Kind::Reverse { Side::Before } else { Side::After };
-        let sets: FxHashSet<_> =
-            program.edges.iter().filter(|edge| edge.side != to_come).map(|edge| &edge.set).collect();
+    pub fn new(program: &Program, kind: DfaKind) -> Contexts {
+        let to_come = if kind == DfaKind::Reverse { Side::Before } else { Side::After };
+        let sets: FxHashSet<_> = program
+            .assertions
+            .iter()
+            .filter(|assertion| assertion.side != to_come)
+            .map(|assertion| &assertion.set)
+            .collect();
         let (mut known, mut samples) = (FxHashMap::default(), vec![None]);
         let context = |class: usize| {
             let c = program.alphabet.sample(class as ClassId);
@@ -65,7 +69,7 @@ pub struct Stepper {
 }
 
 impl Stepper {
-    pub fn new(program: &Program, kind: Kind) -> Stepper {
+    pub fn new(program: &Program, kind: DfaKind) -> Stepper {
         Stepper {
             contexts: Contexts::new(program, kind),
             visited: Vec::new(),
@@ -77,15 +81,15 @@ impl Stepper {
     }
 
     /// Leaves the next state in `key`, and returns whether there is a match before `class`.
-    pub fn step(&mut self, automaton: &Automaton, kind: Kind, from: &[u32], class: ClassId) -> bool {
+    pub fn step(&mut self, automaton: &Automaton, kind: DfaKind, from: &[u32], class: ClassId) -> bool {
         let (graph, program) = (&automaton.graph, &automaton.graph.program);
         self.step = self.step.wrapping_add(1);
         if self.visited.is_empty() || self.step == 0 {
             (self.visited, self.step) = (vec![[0; 2]; program.nodes.len()], 1);
         }
         let (passed, next) = (self.contexts.samples[from[0] as usize], program.sample(class));
-        let (before, after) = if kind == Kind::Reverse { (next, passed) } else { (passed, next) };
-        let passes = |node| !matches!(node, Node::Edge { edge, .. } if !program.edges[edge as usize].holds(before, after));
+        let (before, after) = if kind == DfaKind::Reverse { (next, passed) } else { (passed, next) };
+        let passes = |node| !matches!(node, Node::Assertion { assertion, .. } if !program.assertions[assertion as usize].holds(before, after));
         let takes = |node| matches!((node, next), (Node::Char { set, .. }, Some(c)) if program.sets[set as usize].contains(c));
         self.key.clear();
         self.key.extend([self.contexts.of_class[class as usize], from[1]]);
@@ -97,7 +101,7 @@ impl Stepper {
                 continue;
             }
             match program.nodes[id as usize] {
-                _ if kind == Kind::Reverse => {
+                _ if kind == DfaKind::Reverse => {
                     has_matched |= id == graph.start;
                     let earlier = graph.by_epsilon.of(id).iter();
                     self.pending.extend(earlier.filter(|&&earlier| passes(program.nodes[earlier as usize])));
@@ -109,25 +113,25 @@ impl Stepper {
                 }
                 Node::Accept => {
                     has_matched = true;
-                    if kind == Kind::Preferred {
+                    if kind == DfaKind::Preferred {
                         self.pending.clear();
                         self.key[1] = 0;
                     }
                 }
-                node @ Node::Char { next, .. } => {
-                    if takes(node) && self.is_first_visit(next, 1) {
-                        self.key.push(next);
-                    }
+                node @ Node::Char { next, .. } if takes(node) && self.is_first_visit(next, 1) => {
+                    self.key.push(next);
                 }
-                Node::Ahead { start, next, .. } if kind == Kind::Reach => self.pending.extend([start, next]),
-                node if passes(node) => self.pending.extend(node.ways_on().rev()),
+                Node::Ahead { start, next, .. } if kind == DfaKind::Reach => {
+                    self.pending.extend([start, next])
+                }
+                node if passes(node) => self.pending.extend(node.epsilon_successors().rev()),
                 _ => {}
             }
         }
-        if kind != Kind::Reverse {
+        if kind != DfaKind::Reverse {
             self.drop_subsumed(program, kind);
         }
-        if kind != Kind::Preferred {
+        if kind != DfaKind::Preferred {
             self.key[HEADER..].sort_unstable();
         }
         self.key[1] &= u32::from(next.is_some());
@@ -136,17 +140,18 @@ impl Stepper {
 
     /// In `.{0,40}` a thread with more room can do all that one with less can, so the latter goes, unless it is
     /// the preferred one. Otherwise there would be a state for each set of counts.
-    fn drop_subsumed(&mut self, program: &Program, kind: Kind) {
-        let counted =
-            |id: NodeId| program.facts[id as usize].run.and_then(|run| Some((run.chain, run.room?)));
+    fn drop_subsumed(&mut self, program: &Program, kind: DfaKind) {
+        let counted = |id: NodeId| {
+            program.facts[id as usize].class_loop.and_then(|choice| Some((choice.chain, choice.room?)))
+        };
         let (rooms, mut index) = (&mut self.most_room, 0);
         let mut note = |(chain, room): (u32, u32)| {
             let most = rooms.entry(chain).or_insert(room);
             *most = room.max(*most);
             *most == room
         };
-        if kind != Kind::Preferred {
-            self.key[HEADER..].iter().filter_map(|&id| counted(id)).for_each(|run| _ = note(run));
+        if kind != DfaKind::Preferred {
+            self.key[HEADER..].iter().filter_map(|&id| counted(id)).for_each(|choice| _ = note(choice));
         }
         self.key.retain(|&id| {
             index += 1;
@@ -160,7 +165,7 @@ impl Stepper {
     }
 }
 
-pub fn start_key(automaton: &Automaton, kind: Kind, context: u32, seeks: bool) -> Vec<u32> {
-    let first = if kind == Kind::Reverse { ACCEPT } else { automaton.graph.start };
+pub fn start_key(automaton: &Automaton, kind: DfaKind, context: u32, seeks: bool) -> Vec<u32> {
+    let first = if kind == DfaKind::Reverse { ACCEPT } else { automaton.graph.start };
     [context, seeks.into()].into_iter().chain((!seeks).then_some(first)).collect()
 }

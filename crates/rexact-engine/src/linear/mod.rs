@@ -258,7 +258,7 @@ impl Linear {
                     save(slot, at);
                     next
                 }
-                Node::Edge { next, .. }
+                Node::Assertion { next, .. }
                 | Node::Ahead { next, .. }
                 | Node::Behind { next, .. }
                 | Node::Enter { next }

@@ -127,7 +127,7 @@ impl Values {
             Node::Ahead { start, negated, .. } if (value(start) != DEAD) == negated => DEAD,
             node if !program.passes(node, view, after) => DEAD,
             Node::Save { next, .. }
-            | Node::Edge { next, .. }
+            | Node::Assertion { next, .. }
             | Node::Ahead { next, .. }
             | Node::Behind { next, .. } => value(next),
             Node::Enter { next } => self.exit(value(next)).then,

@@ -36,7 +36,7 @@ pub fn orders_agree(repeat: &Repeat) -> bool {
     if whole.size() > LARGEST {
         return false;
     }
-    let prunes = body.any(&|hir| matches!(hir, Hir::Atomic(_) | Hir::Edge(_) | Hir::Look(..)));
+    let prunes = body.any(&|hir| matches!(hir, Hir::Atomic(_) | Hir::Assertion(_) | Hir::Look(..)));
     let (program, start) = Program::of_piece(&whole, &[]);
     let after_chars = program.nodes.iter().filter_map(|node| match node {
         Node::Char { next, .. } => Some(*next),
@@ -75,7 +75,7 @@ fn is_orderly(program: &Program, from: NodeId, lazy: bool, prunes: bool) -> bool
                 }
                 taken = taken.union(set);
             }
-            node => pending.extend(node.ways_on().rev()),
+            node => pending.extend(node.epsilon_successors().rev()),
         }
     }
     true

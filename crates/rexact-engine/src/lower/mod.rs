@@ -3,7 +3,7 @@
 mod agreement;
 
 use rexact_charset::CharSet;
-use rexact_syntax::ast::{Count, Edge, Kind, Node};
+use rexact_syntax::ast::{Assertion, Count, Node, NodeKind};
 use rexact_syntax::{Pattern, Shape};
 use rustc_hash::FxHashMap;
 
@@ -98,15 +98,25 @@ impl Probes {
 }
 
 pub fn lower(pattern: &Pattern, policy: Policy, whole: bool, probes: &Probes) -> Lowered {
+    lower_with_caret(pattern, policy, whole, probes).0
+}
+
+/// Also tells whether a leading `^` was taken out.
+pub(crate) fn lower_with_caret(
+    pattern: &Pattern,
+    policy: Policy,
+    whole: bool,
+    probes: &Probes,
+) -> (Lowered, bool) {
     let body = Lowering::new(pattern, policy, probes).node(&pattern.root);
-    let end = whole.then(|| Hir::Edge(Edge::end_of_text()));
+    let end = whole.then(|| Hir::Assertion(Assertion::end_of_text()));
     let mut items = Hir::concat([captured(body, [0])].into_iter().chain(end)).items().to_vec();
     let first = items.iter().position(|item| !matches!(item, Hir::Save(_)));
-    let caret = first.filter(|&first| items[first] == Hir::Edge(Edge::start_of_text()));
+    let caret = first.filter(|&first| items[first] == Hir::Assertion(Assertion::start_of_text()));
     if let Some(caret) = caret {
         items.remove(caret);
     }
-    Lowered { hir: Hir::Concat(items), anchored: whole || caret.is_some() }
+    (Lowered { hir: Hir::Concat(items), anchored: whole || caret.is_some() }, caret.is_some())
 }
 
 /// One part of a pattern on its own.
@@ -118,7 +128,7 @@ pub fn lower_part(pattern: &Pattern, policy: Policy, part: Shape<'_>) -> Hir {
         Shape::Skipped(_) => Hir::concat([]),
         Shape::Tail(node, from) => {
             let items = node.children()[from..].iter().map(|item| lowering.node(item));
-            if matches!(node.kind, Kind::Concat(_)) {
+            if matches!(node.kind, NodeKind::Concat(_)) {
                 Hir::concat(items)
             } else {
                 alternation(items.collect())
@@ -167,21 +177,21 @@ impl<'a> Lowering<'a> {
 
     fn node(&mut self, node: &Node) -> Hir {
         let hir = match &node.kind {
-            Kind::Empty => Hir::concat([]),
-            Kind::Class(set) => Hir::Class(set.clone(), node.span),
-            Kind::Concat(items) => self.concat(node, items),
-            Kind::Alternation(items) => self.alternation(node, items),
-            Kind::Repeat(body, count) => self.repeat(node, body, *count),
-            Kind::Group(body, None) => self.node(body),
-            Kind::Group(body, Some(number)) => self.group(body, *number),
-            Kind::Atomic(body) => match self.node(body) {
+            NodeKind::Empty => Hir::concat([]),
+            NodeKind::Class(set) => Hir::Class(set.clone(), node.span),
+            NodeKind::Concat(items) => self.concat(node, items),
+            NodeKind::Alternation(items) => self.alternation(node, items),
+            NodeKind::Repeat(body, count) => self.repeat(node, body, *count),
+            NodeKind::Group(body, None) => self.node(body),
+            NodeKind::Group(body, Some(number)) => self.group(body, *number),
+            NodeKind::Atomic(body) => match self.node(body) {
                 // All its candidates end at one place, so there is nothing to forget.
                 body if body.fixed_length().is_some() && !body.has_saves() => body,
                 body => Hir::Atomic(Box::new(body)),
             },
-            Kind::Edge(edge) => Hir::Edge(edge.clone()),
-            Kind::Look(body, look) => match self.node(body) {
-                Hir::Class(set, _) => Hir::Edge(one_character_look(set, *look)),
+            NodeKind::Assertion(assertion) => Hir::Assertion(assertion.clone()),
+            NodeKind::Look(body, look) => match self.node(body) {
+                Hir::Class(set, _) => Hir::Assertion(one_character_look(set, *look)),
                 body => Hir::Look(Box::new(body), *look),
             },
         };
@@ -237,7 +247,7 @@ impl<'a> Lowering<'a> {
     }
 }
 
-fn one_character_look(set: CharSet, look: rexact_syntax::ast::Look) -> Edge {
+fn one_character_look(set: CharSet, look: rexact_syntax::ast::Look) -> Assertion {
     use rexact_syntax::ast::Side;
-    Edge { side: if look.behind { Side::Before } else { Side::After }, set, negated: look.negated }
+    Assertion { side: if look.behind { Side::Before } else { Side::After }, set, negated: look.negated }
 }

@@ -1,7 +1,7 @@
 //! Skips to where a match may start, by looking for something rare that every match holds.
 //!
 //! That *needle* need not be at the start. For `\w+@\w+` it is a word character, `@` and another, and a match
-//! can start only in the run of word characters that leads up to it. So a hit gives a stretch of starts to try.
+//! can start only in the word characters that lead up to it. So a hit gives a stretch of starts to try.
 
 mod frequency;
 mod prefixes;
@@ -49,7 +49,7 @@ enum Needle {
     /// With the word, if there is just one.
     Fingerprint(Fingerprint, Option<Box<memmem::Finder<'static>>>),
     /// So many bytes of a set in a row.
-    Run(ByteSet, usize),
+    Consecutive(ByteSet, usize),
 }
 
 /// What a match can hold before some place in it.
@@ -63,7 +63,7 @@ struct Before {
 #[derive(Clone)]
 enum Sought {
     Sequences(Vec<Sequence>),
-    Run(CharSet, usize),
+    Consecutive(CharSet, usize),
 }
 
 #[derive(Clone)]
@@ -101,15 +101,15 @@ impl Candidate {
         Candidate { sought: Sought::Sequences(sequences), before, share }
     }
 
-    /// Whatever a piece takes is a run of its own characters.
-    fn of_run(piece: &Hir, before: Before) -> Candidate {
+    /// Whatever a piece takes is made of its own characters.
+    fn of_class_loop(piece: &Hir, before: Before) -> Candidate {
         let (set, length) = (piece.characters(), piece.lengths().0.min(LONGEST_RUN) as usize);
         let first = Bytes::new(set.ascii_bits(), !set.is_ascii()).share();
         // Like bytes come in rows, and a space is what ends a row of letters.
         let next =
             if set.contains(' ') || !set.is_ascii() { first.max(0.97) } else { first.powf(0.4).min(0.75) };
         let share = if length == 0 { 1.0 } else { first * next.powi(length as i32 - 1) / 2.0 };
-        Candidate { sought: Sought::Run(set, length), before, share }
+        Candidate { sought: Sought::Consecutive(set, length), before, share }
     }
 
     /// A needle further in costs a look back, and more starts to try.
@@ -121,7 +121,7 @@ impl Candidate {
 /// Walks over the places that every match passes.
 struct Survey {
     budget: usize,
-    allows_runs: bool,
+    allows_loops: bool,
 }
 
 impl Survey {
@@ -141,11 +141,12 @@ impl Survey {
             .collect();
         let mut candidates = Vec::new();
         candidates.extend(
-            self.allows_runs.then(|| Candidate::of_run(&Hir::Concat(items.to_vec()), befores[0].clone())),
+            self.allows_loops
+                .then(|| Candidate::of_class_loop(&Hir::Concat(items.to_vec()), befores[0].clone())),
         );
         let is_class = |index: usize| matches!(items.get(index), Some(Hir::Class(..)));
         let mut places: Vec<usize> = (0..items.len())
-            .filter(|&index| !matches!(items[index], Hir::Save(_) | Hir::Edge(_) | Hir::Look(..)))
+            .filter(|&index| !matches!(items[index], Hir::Save(_) | Hir::Assertion(_) | Hir::Look(..)))
             .filter(|&index| !(is_class(index) && is_class(index.wrapping_sub(1))) || index % 8 == 0)
             .collect();
         // Words are quick to judge and often good enough, so they come first.
@@ -159,12 +160,13 @@ impl Survey {
             let (before, item) = (&befores[index], &items[index]);
             candidates.push(self.sequences(&items[index..], before));
             let inner = if let Hir::Atomic(body) = item { body } else { item };
-            match (inner, inner.as_run()) {
+            match (inner, inner.as_class_loop()) {
                 (_, Some((_, count))) if count.min == 0 => {}
-                (Hir::Repeat(run), Some(_)) => {
-                    candidates.extend(self.allows_runs.then(|| Candidate::of_run(inner, before.clone())));
+                (Hir::Repeat(repeat), Some(_)) => {
+                    candidates
+                        .extend(self.allows_loops.then(|| Candidate::of_class_loop(inner, before.clone())));
                     let following = items[index + 1..].iter().take_while(|item| item.size() < 64).take(32);
-                    let from_last: Vec<Hir> = [&run.body].into_iter().chain(following).cloned().collect();
+                    let from_last: Vec<Hir> = [&repeat.body].into_iter().chain(following).cloned().collect();
                     candidates.push(self.sequences(&from_last, &befores[index + 1]));
                 }
                 (Hir::Repeat(repeat), _) if repeat.count.min > 0 => {
@@ -180,7 +182,7 @@ impl Survey {
 
     /// Each branch may have its needle at another place.
     fn one_of_each(&mut self, branches: &[Hir], before: &Before) -> Option<Candidate> {
-        let allowed_runs = std::mem::replace(&mut self.allows_runs, false);
+        let allowed_loops = std::mem::replace(&mut self.allows_loops, false);
         let (mut all, mut widest) = (Vec::new(), Before::default());
         let is_complete = branches.iter().all(|branch| {
             let found = (self.budget > 0).then(|| self.best(branch.items(), before.clone())).flatten();
@@ -189,7 +191,7 @@ impl Survey {
             widest = widest.union(&before);
             all.len() <= MOST_SEQUENCES
         });
-        self.allows_runs = allowed_runs;
+        self.allows_loops = allowed_loops;
         is_complete.then(|| Candidate::of_sequences(all, widest))
     }
 }
@@ -197,12 +199,13 @@ impl Survey {
 impl Prefilter {
     /// `None` if the pattern has nothing that seems rare enough.
     pub fn new(hir: &Hir, kernels: Kernels) -> Option<Prefilter> {
-        let best = Survey { budget: BUDGET, allows_runs: true }.best(hir.items(), Before::default())?;
-        let run =
-            |set: &CharSet, length| Needle::Run(ByteSet::new(set.ascii_bits(), !set.is_ascii()), length);
+        let best = Survey { budget: BUDGET, allows_loops: true }.best(hir.items(), Before::default())?;
+        let consecutive = |set: &CharSet, length| {
+            Needle::Consecutive(ByteSet::new(set.ascii_bits(), !set.is_ascii()), length)
+        };
         let (needle, share) = match &best.sought {
             _ if best.share > COMMONEST => return None,
-            Sought::Run(set, length) => (run(set, *length), best.share),
+            Sought::Consecutive(set, length) => (consecutive(set, *length), best.share),
             Sought::Sequences(sequences) => {
                 let (print, share) = probes::fingerprint(sequences, &probes::choose_offsets(sequences).0);
                 let word = match &sequences[..] {
@@ -262,7 +265,7 @@ impl<'a> Task<'a> for NextStarts<'a> {
                     break at + word.find(&text[at..])?;
                 }
                 Needle::Fingerprint(print, _) => scanner.find_fingerprint(print, at)?,
-                Needle::Run(set, length) => break scanner.find_run(set, *length, at)?,
+                Needle::Consecutive(set, length) => break scanner.find_consecutive(set, *length, at)?,
             };
             let is_there = |sequence: &Sequence| {
                 text[hit..]
@@ -293,7 +296,7 @@ impl fmt::Display for Prefilter {
                     print.probes.iter().map(|probe| probe.offset).collect::<Vec<_>>()
                 )
             }
-            Needle::Run(_, length) => write!(f, "a run of {length} bytes of a class"),
+            Needle::Consecutive(_, length) => write!(f, "{length} consecutive bytes of a class"),
         }?;
         f.write_str(if self.most_bytes_before == 0 { ", at the start" } else { ", inside the match" })
     }

@@ -89,7 +89,7 @@ impl Prefixes {
                     }));
                 }
             }
-            Hir::Save(_) | Hir::Edge(_) | Hir::Look(..) => all.extend(open),
+            Hir::Save(_) | Hir::Assertion(_) | Hir::Look(..) => all.extend(open),
             Hir::Concat(items) => all.extend(self.then(open, items)?),
             Hir::Atomic(body) => all.extend(self.then(open, body.items())?),
             Hir::Alternation(branches) => {

@@ -1,7 +1,7 @@
 //! What a program needs to know of the text before a position, found from left to right.
 
 use rexact_charset::{Alphabet, ClassId};
-use rexact_syntax::ast::{Edge, Side};
+use rexact_syntax::ast::{Assertion, Side};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{NodeId, Program};
@@ -14,13 +14,15 @@ pub struct Sides {
 }
 
 impl Sides {
-    pub(super) fn new(alphabet: &Alphabet, edges: &[Edge]) -> Sides {
-        let edges: FxHashSet<&Edge> = edges.iter().filter(|edge| edge.side != Side::After).collect();
+    pub(super) fn new(alphabet: &Alphabet, assertions: &[Assertion]) -> Sides {
+        let assertions: FxHashSet<&Assertion> =
+            assertions.iter().filter(|assertion| assertion.side != Side::After).collect();
         let mut known = FxHashMap::default();
         let mut samples = Vec::new();
         let mut side = |before: Option<char>| {
-            let answers =
-                edges.iter().flat_map(|edge| [edge.holds(before, None), edge.holds(before, Some('\n'))]);
+            let answers = assertions
+                .iter()
+                .flat_map(|assertion| [assertion.holds(before, None), assertion.holds(before, Some('\n'))]);
             *known.entry(answers.collect::<Vec<bool>>()).or_insert_with(|| {
                 samples.push(before);
                 samples.len() as u32 - 1

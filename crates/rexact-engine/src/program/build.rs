@@ -1,11 +1,11 @@
-//! From lowered trees to a draft graph, built back to front.
+//! From lowered trees to a graph of raw nodes, built back to front.
 
 use rexact_charset::{Alphabet, CharSet};
-use rexact_syntax::ast::{Count, Edge, Side, Span};
+use rexact_syntax::ast::{Assertion, Count, Side, Span};
 use rustc_hash::FxHashMap;
 
-use super::unfold::{Draft, unfold};
-use super::{ACCEPT, Facts, Node, NodeId, OUTERMOST, Program, RunChoice, Scope, ScopeId, ScopeKind, Sides};
+use super::unfold::{RawNode, unfold};
+use super::{ACCEPT, Facts, LoopChoice, Node, NodeId, OUTERMOST, Program, Scope, ScopeId, ScopeKind, Sides};
 use crate::hir::{Hir, Repeat};
 
 const FOUND: NodeId = 1;
@@ -13,10 +13,10 @@ const FAIL: NodeId = 2;
 
 /// Gathers any number of patterns into one program, over one alphabet.
 pub struct Builder {
-    drafts: Vec<(Draft, Facts)>,
+    raw_nodes: Vec<(RawNode, Facts)>,
     sets: Vec<CharSet>,
     set_ids: FxHashMap<CharSet, u32>,
-    edges: Vec<Edge>,
+    assertions: Vec<Assertion>,
     scopes: Vec<Scope>,
     scope: ScopeId,
     behinds: Vec<NodeId>,
@@ -28,12 +28,12 @@ pub struct Builder {
 impl Default for Builder {
     fn default() -> Builder {
         Builder {
-            drafts: [Node::Accept, Node::Found, Node::Fail]
-                .map(|n| (Draft::Node(n), Facts::default()))
+            raw_nodes: [Node::Accept, Node::Found, Node::Fail]
+                .map(|n| (RawNode::Node(n), Facts::default()))
                 .into(),
             sets: Vec::new(),
             set_ids: FxHashMap::default(),
-            edges: Vec::new(),
+            assertions: Vec::new(),
             scopes: vec![Scope { kind: ScopeKind::Atomic, parent: OUTERMOST, depth: 0, atomic: OUTERMOST }],
             scope: OUTERMOST,
             behinds: Vec::new(),
@@ -49,8 +49,14 @@ impl Builder {
         let mut start = self.piece(hir, ACCEPT);
         if !anchored {
             let set = self.set_id(&CharSet::any());
-            start =
-                self.run(set, Span::default(), Count { min: 0, max: None, lazy: true }, None, start, start);
+            start = self.class_loop(
+                set,
+                Span::default(),
+                Count { min: 0, max: None, lazy: true },
+                None,
+                start,
+                start,
+            );
         }
         self.known.clear();
         self.starts.push(start);
@@ -60,21 +66,21 @@ impl Builder {
     /// The program, and the start of each pattern. The alphabet also tells `extra_sets` apart.
     pub fn finish(mut self, extra_sets: &[CharSet]) -> (Program, Vec<NodeId>) {
         let (nodes, facts, split_count) =
-            unfold(&self.drafts, self.starts.iter_mut().chain(&mut self.behinds));
+            unfold(&self.raw_nodes, self.starts.iter_mut().chain(&mut self.behinds));
         let alphabet =
-            Alphabet::new(self.sets.iter().chain(self.edges.iter().map(|e| &e.set)).chain(extra_sets));
-        let sides = Sides::new(&alphabet, &self.edges);
-        let Builder { sets, edges, scopes, behinds, starts, .. } = self;
-        (Program { nodes, facts, sets, edges, scopes, behinds, split_count, alphabet, sides }, starts)
+            Alphabet::new(self.sets.iter().chain(self.assertions.iter().map(|e| &e.set)).chain(extra_sets));
+        let sides = Sides::new(&alphabet, &self.assertions);
+        let Builder { sets, assertions, scopes, behinds, starts, .. } = self;
+        (Program { nodes, facts, sets, assertions, scopes, behinds, split_count, alphabet, sides }, starts)
     }
 
-    fn draft(&mut self, draft: Draft) -> NodeId {
-        self.drafts.push((draft, Facts { scope: self.scope, ..Facts::default() }));
-        self.drafts.len() as NodeId - 1
+    fn raw_node(&mut self, raw_node: RawNode) -> NodeId {
+        self.raw_nodes.push((raw_node, Facts { scope: self.scope, ..Facts::default() }));
+        self.raw_nodes.len() as NodeId - 1
     }
 
     fn push(&mut self, node: Node) -> NodeId {
-        self.draft(Draft::Node(node))
+        self.raw_node(RawNode::Node(node))
     }
 
     fn set_id(&mut self, set: &CharSet) -> u32 {
@@ -94,14 +100,14 @@ impl Builder {
         built
     }
 
-    fn edge_id(&mut self, edge: Edge) -> u32 {
-        self.edges.push(edge);
-        self.edges.len() as u32 - 1
+    fn assertion_id(&mut self, assertion: Assertion) -> u32 {
+        self.assertions.push(assertion);
+        self.assertions.len() as u32 - 1
     }
 
     fn char(&mut self, set: u32, span: Span, next: NodeId) -> NodeId {
         let id = self.push(Node::Char { set, next });
-        self.drafts[id as usize].1.span = span;
+        self.raw_nodes[id as usize].1.span = span;
         id
     }
 
@@ -118,21 +124,21 @@ impl Builder {
                 self.scoped(kind, next, |builder, exit| builder.repeat(repeat, exit, exit))
             }
             Hir::Repeat(repeat) => self.repeat(repeat, next, next),
-            Hir::Atomic(body) => match (&**body, body.as_run()) {
-                // A possessive run stops early only where no member follows: that needs no scope.
+            Hir::Atomic(body) => match (&**body, body.as_class_loop()) {
+                // A possessive class loop stops early only where no member follows: that needs no scope.
                 (Hir::Repeat(repeat), Some((set, Count { lazy: false, .. }))) => {
-                    let edge = Edge { side: Side::After, set: set.clone(), negated: true };
-                    let edge = self.once(hir, |builder| builder.edge_id(edge));
-                    let early = self.push(Node::Edge { edge, next });
+                    let assertion = Assertion { side: Side::After, set: set.clone(), negated: true };
+                    let assertion = self.once(hir, |builder| builder.assertion_id(assertion));
+                    let early = self.push(Node::Assertion { assertion, next });
                     self.repeat(repeat, early, next)
                 }
                 (Hir::Repeat(repeat), Some((_, count))) => self.rounds(&repeat.body, count.min, next),
                 _ => self.scoped(ScopeKind::Atomic, next, |builder, exit| builder.piece(body, exit)),
             },
             Hir::Save(slot) => self.push(Node::Save { slot: *slot, next }),
-            Hir::Edge(edge) => {
-                let edge = self.once(hir, |builder| builder.edge_id(edge.clone()));
-                self.push(Node::Edge { edge, next })
+            Hir::Assertion(assertion) => {
+                let assertion = self.once(hir, |builder| builder.assertion_id(assertion.clone()));
+                self.push(Node::Assertion { assertion, next })
             }
             Hir::Look(body, look) => {
                 let graph = self.once(hir, |builder| builder.side_graph(body, look.behind));
@@ -199,7 +205,7 @@ impl Builder {
         let Repeat { body, count, ranked, extra_round } = repeat;
         if let Hir::Class(set, span) = body {
             let set = self.once(body, |builder| builder.set_id(set));
-            return self.run(set, *span, *count, *extra_round, early, full);
+            return self.class_loop(set, *span, *count, *extra_round, early, full);
         }
         let watched = body.can_be_empty() && (*ranked || count.max.is_none());
         let if_empty = if *ranked { FAIL } else { full };
@@ -207,15 +213,15 @@ impl Builder {
             if !watched {
                 return builder.piece(body, next);
             }
-            let end = builder.draft(Draft::RoundEnd { if_empty, next });
+            let end = builder.raw_node(RawNode::RoundEnd { if_empty, next });
             let start = builder.piece(body, end);
-            builder.draft(Draft::RoundStart { next: start })
+            builder.raw_node(RawNode::RoundStart { next: start })
         };
         let Some(max) = count.max else {
             let again = self.push(Node::Fail);
             let start = round(self, again);
             let more = self.marked(*extra_round, start);
-            self.drafts[again as usize].0 = Draft::Node(choice(more, early, count.lazy));
+            self.raw_nodes[again as usize].0 = RawNode::Node(choice(more, early, count.lazy));
             // As in PCRE2, the last round that is owed is the first of the loop.
             return match count.min > 0 && !(watched && *ranked) {
                 true => self.rounds(body, count.min - 1, start),
@@ -230,7 +236,7 @@ impl Builder {
         self.rounds(body, count.min, optional)
     }
 
-    fn run(
+    fn class_loop(
         &mut self,
         set: u32,
         span: Span,
@@ -239,16 +245,16 @@ impl Builder {
         early: NodeId,
         full: NodeId,
     ) -> NodeId {
-        let chain = self.drafts.len() as u32;
+        let chain = self.raw_nodes.len() as u32;
         let mut next = full;
         for room in 1..=count.max.map_or(1, |max| max - count.min) {
             let split = self.push(Node::Fail);
             let take = self.char(set, span, if count.max.is_some() { next } else { split });
             let more = self.marked(mark, take);
             let is_ordered = early == full || count.max.is_none();
-            let run = is_ordered.then_some(RunChoice { set, chain, room: count.max.map(|_| room) });
-            let facts = Facts { scope: self.scope, span, run };
-            self.drafts[split as usize] = (Draft::Node(choice(more, early, count.lazy)), facts);
+            let class_loop = is_ordered.then_some(LoopChoice { set, chain, room: count.max.map(|_| room) });
+            let facts = Facts { scope: self.scope, span, class_loop };
+            self.raw_nodes[split as usize] = (RawNode::Node(choice(more, early, count.lazy)), facts);
             next = split;
         }
         (0..count.min).fold(next, |next, _| self.char(set, span, next))

@@ -1,4 +1,4 @@
-//! Takes the ε-cycles out of a draft graph, and numbers its nodes in ε-order.
+//! Takes the ε-cycles out of a graph of raw nodes, and numbers its nodes in ε-order.
 //!
 //! What a repeat does after a round depends on whether the round was empty. So an ε-node is copied
 //! for each number of surrounding rounds that have taken nothing yet. Those are always the
@@ -9,17 +9,17 @@ use rustc_hash::FxHashMap;
 use super::{ACCEPT, Facts, Node, NodeId};
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Draft {
+pub(super) enum RawNode {
     Node(Node),
     RoundStart { next: NodeId },
     RoundEnd { if_empty: NodeId, next: NodeId },
 }
 
-/// A draft node, and how many rounds around it are still empty.
+/// A raw node, and how many rounds around it are still empty.
 type Copy = (NodeId, u32);
 
 struct Unfolding<'a> {
-    drafts: &'a [(Draft, Facts)],
+    raw_nodes: &'a [(RawNode, Facts)],
     numbers: FxHashMap<Copy, NodeId>,
     nodes: Vec<Node>,
     facts: Vec<Facts>,
@@ -28,11 +28,11 @@ struct Unfolding<'a> {
 
 /// Returns the nodes, their facts and the number of splits, and renumbers `starts`.
 pub(super) fn unfold<'a>(
-    drafts: &[(Draft, Facts)],
+    raw_nodes: &[(RawNode, Facts)],
     starts: impl Iterator<Item = &'a mut NodeId>,
 ) -> (Vec<Node>, Vec<Facts>, usize) {
     let mut graph =
-        Unfolding { drafts, numbers: FxHashMap::default(), nodes: vec![], facts: vec![], split_count: 0 };
+        Unfolding { raw_nodes, numbers: FxHashMap::default(), nodes: vec![], facts: vec![], split_count: 0 };
     let mut stack = Vec::new();
     graph.number(ACCEPT, &mut stack);
     starts.for_each(|start| *start = graph.number(*start, &mut stack));
@@ -50,18 +50,18 @@ impl Unfolding<'_> {
     /// Passes the marks of rounds, up to a real node.
     fn settle(&self, (mut id, mut empty): Copy) -> (Copy, Node) {
         loop {
-            (id, empty) = match self.drafts[id as usize].0 {
-                Draft::RoundStart { next } => (next, empty + 1),
-                Draft::RoundEnd { if_empty, .. } if empty > 0 => (if_empty, empty - 1),
-                Draft::RoundEnd { next, .. } => (next, 0),
-                Draft::Node(node) if node.ways_on().next().is_none() => return ((id, 0), node),
-                Draft::Node(node) => return ((id, empty), node),
+            (id, empty) = match self.raw_nodes[id as usize].0 {
+                RawNode::RoundStart { next } => (next, empty + 1),
+                RawNode::RoundEnd { if_empty, .. } if empty > 0 => (if_empty, empty - 1),
+                RawNode::RoundEnd { next, .. } => (next, 0),
+                RawNode::Node(node) if node.epsilon_successors().next().is_none() => return ((id, 0), node),
+                RawNode::Node(node) => return ((id, empty), node),
             };
         }
     }
 
-    fn number(&mut self, draft: NodeId, stack: &mut Vec<(Copy, Node)>) -> NodeId {
-        let root = self.settle((draft, 0));
+    fn number(&mut self, raw_node: NodeId, stack: &mut Vec<(Copy, Node)>) -> NodeId {
+        let root = self.settle((raw_node, 0));
         stack.push(root);
         while let Some(&(copy, mut node)) = stack.last() {
             let waiting = stack.len();
@@ -84,7 +84,7 @@ impl Unfolding<'_> {
                     renumber(next, copy.1);
                 }
                 Node::Save { next, .. }
-                | Node::Edge { next, .. }
+                | Node::Assertion { next, .. }
                 | Node::Behind { next, .. }
                 | Node::Enter { next }
                 | Node::Exit { next, .. } => renumber(next, copy.1),
@@ -96,8 +96,8 @@ impl Unfolding<'_> {
             self.numbers.entry(copy).or_insert_with(|| {
                 self.split_count += u32::from(matches!(node, Node::Split { .. }));
                 self.nodes.push(node);
-                let facts = self.drafts[copy.0 as usize].1;
-                self.facts.push(Facts { run: facts.run.filter(|_| copy.1 == 0), ..facts });
+                let facts = self.raw_nodes[copy.0 as usize].1;
+                self.facts.push(Facts { class_loop: facts.class_loop.filter(|_| copy.1 == 0), ..facts });
                 self.nodes.len() as NodeId - 1
             });
         }

@@ -23,18 +23,18 @@ struct Entry {
 
 /// The words whose pieces have one length.
 #[derive(Debug)]
-struct Table {
+struct Bucket {
     /// Its low bits are zero, which leaves out the bytes beyond a piece.
     factor: u32,
     /// One bit for each hash.
-    seen: Box<[u64; Table::HASHES / 64]>,
+    seen: Box<[u64; Bucket::HASHES / 64]>,
     /// The entries in the order of their hashes, and where those of each sixteen hashes start.
     entries: Vec<Entry>,
     starts: Vec<u32>,
 }
 
 #[derive(Debug)]
-pub struct Dictionary(Vec<Table>);
+pub struct Dictionary(Vec<Bucket>);
 
 /// A block in lower case, with the bytes around it that a word can reach.
 type Block = [u8; LONGEST + BLOCK + LONGEST];
@@ -43,11 +43,11 @@ fn padded<const N: usize>(bytes: &[u8]) -> [u8; N] {
     std::array::from_fn(|at| bytes.get(at).copied().unwrap_or(0))
 }
 
-impl Table {
+impl Bucket {
     const HASHES: usize = 1 << 16;
     const BUCKET: usize = 16;
 
-    fn new<'a>(length: usize, words: impl Iterator<Item = (usize, &'a [u8])> + Clone) -> Table {
+    fn new<'a>(length: usize, words: impl Iterator<Item = (usize, &'a [u8])> + Clone) -> Bucket {
         let factor = 0x9E37_79B1u32 << (8 * (4 - length));
         // A piece that many words have is likely to be common in the text too.
         let mut counts: FxHashMap<&[u8], usize> = FxHashMap::default();
@@ -59,7 +59,7 @@ impl Table {
             let (offset, piece) = bytes.windows(length).enumerate().min_by_key(|(_, piece)| counts[piece])?;
             let mask = u128::MAX >> (8 * (LONGEST - bytes.len()));
             Some((
-                Table::hash(factor, padded(piece)),
+                Bucket::hash(factor, padded(piece)),
                 Entry { bytes: u128::from_le_bytes(padded(bytes)), mask, offset, word },
             ))
         };
@@ -67,10 +67,10 @@ impl Table {
         hashed.sort_by_key(|(hash, _)| *hash);
         let mut seen = Box::new([0; _]);
         hashed.iter().for_each(|(hash, _)| seen[hash / 64] |= 1 << (hash % 64));
-        let starts = (0..=Table::HASHES)
-            .step_by(Table::BUCKET)
+        let starts = (0..=Bucket::HASHES)
+            .step_by(Bucket::BUCKET)
             .map(|first| hashed.partition_point(|entry| entry.0 < first) as u32);
-        Table {
+        Bucket {
             factor,
             seen,
             starts: starts.collect(),
@@ -86,7 +86,7 @@ impl Table {
     #[inline(always)]
     fn find(&self, text: &Block, length: usize, found: &mut impl FnMut(usize)) {
         let hash_at = |at: usize| {
-            text[LONGEST + at % BLOCK..].first_chunk().map_or(0, |&piece| Table::hash(self.factor, piece))
+            text[LONGEST + at % BLOCK..].first_chunk().map_or(0, |&piece| Bucket::hash(self.factor, piece))
         };
         // Which places hit cannot be guessed, so they are gathered as bits, without a branch.
         let is_seen = |hash: usize| self.seen[hash / 64] >> (hash % 64) & 1;
@@ -94,7 +94,7 @@ impl Table {
             |first: usize| (0..8).fold(0, |hits, at| hits | is_seen(hash_at(first + at)) << at) << first;
         let hits = (0..length.min(BLOCK)).step_by(8).fold(0, |hits, first| hits | eight(first));
         for at in super::ones(&[hits]) {
-            let bucket = hash_at(at) / Table::BUCKET;
+            let bucket = hash_at(at) / Bucket::BUCKET;
             for entry in &self.entries[self.starts[bucket] as usize..self.starts[bucket + 1] as usize] {
                 let bytes = text[LONGEST + at - entry.offset..]
                     .first_chunk()
@@ -112,7 +112,7 @@ impl Dictionary {
     pub fn new(words: &[String]) -> Dictionary {
         let words = words.iter().map(|word| &word.as_bytes()[..word.len().min(LONGEST)]).enumerate();
         let tables = [(SHORTEST, 3), (4, LONGEST)].map(|(length, longest)| {
-            Table::new(length, words.clone().filter(move |word| (length..=longest).contains(&word.1.len())))
+            Bucket::new(length, words.clone().filter(move |word| (length..=longest).contains(&word.1.len())))
         });
         Dictionary(tables.into_iter().filter(|table| !table.entries.is_empty()).collect())
     }

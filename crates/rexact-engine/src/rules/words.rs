@@ -7,8 +7,8 @@ const LONGEST_WORD: usize = 16;
 /// A class with more members ends a word.
 const LARGEST_CLASS: usize = 4;
 
-/// Words of which a match holds at least one.
-pub type Words = Vec<String>;
+/// Literals of which a match holds at least one.
+pub type Literals = Vec<String>;
 
 /// A word that a match starts with, and whether what follows the pieces read so far comes right after it.
 type Prefix = (String, bool);
@@ -21,21 +21,21 @@ pub struct Extractor {
 }
 
 /// Roughly how many bytes of evidence a hit gives. An empty word gives none.
-pub fn strength(words: &Words) -> usize {
+pub fn strength(words: &Literals) -> usize {
     words.iter().map(|word| word.len()).min().unwrap_or(0)
 }
 
 impl Extractor {
     /// Every match of `items` starts with one of these.
-    pub fn prefixes(self, items: &[Hir]) -> Words {
-        let mut words: Words = self.sequence(items).into_iter().map(|(word, _)| word).collect();
+    pub fn prefixes(self, items: &[Hir]) -> Literals {
+        let mut words: Literals = self.sequence(items).into_iter().map(|(word, _)| word).collect();
         words.sort_unstable();
         words.dedup_by(|longer, shorter| longer.starts_with(shorter.as_str()));
         words
     }
 
     /// Sets of words such that every match holds a word of each, the strongest first.
-    pub fn required(self, hir: &Hir) -> Vec<Words> {
+    pub fn required(self, hir: &Hir) -> Vec<Literals> {
         let items = hir.items();
         let mut sets = Vec::new();
         let mut inside_word = false;
@@ -49,7 +49,7 @@ impl Extractor {
             match item {
                 Hir::Alternation(branches) => {
                     let best = branches.iter().map(|branch| self.required(branch).into_iter().next());
-                    sets.extend(best.collect::<Option<Vec<Words>>>().map(|words| words.concat()));
+                    sets.extend(best.collect::<Option<Vec<Literals>>>().map(|words| words.concat()));
                 }
                 Hir::Repeat(repeat) if repeat.count.min > 0 => sets.extend(self.required(&repeat.body)),
                 Hir::Atomic(body) => sets.extend(self.required(body)),
@@ -93,7 +93,7 @@ impl Extractor {
                 set.chars().map(|c| (c.to_ascii_lowercase().to_string(), true)).collect()
             }
             Hir::Class(..) => vec![(String::new(), false)],
-            Hir::Save(_) | Hir::Edge(_) | Hir::Look(..) => vec![(String::new(), true)],
+            Hir::Save(_) | Hir::Assertion(_) | Hir::Look(..) => vec![(String::new(), true)],
             Hir::Concat(items) => self.sequence(items),
             Hir::Alternation(branches) => branches.iter().flat_map(|branch| self.piece(branch)).collect(),
             Hir::Atomic(body) => self.piece(body),

@@ -44,8 +44,8 @@ impl Rest {
     /// The first round of the repeat at the front, if that can be written out.
     fn first_round(&self) -> Option<&Repeat> {
         let Some(Hir::Repeat(repeat)) = self.0.last() else { return None };
-        let is_run = matches!(repeat.body, Hir::Class(..)) && !repeat.count.is_fixed();
-        let is_simple = !repeat.ranked && !is_run && !repeat.body.can_be_empty();
+        let is_class_loop = matches!(repeat.body, Hir::Class(..)) && !repeat.count.is_fixed();
+        let is_simple = !repeat.ranked && !is_class_loop && !repeat.body.can_be_empty();
         (is_simple && repeat.count.min > 0 && repeat.body.size() <= LARGEST_PEELED).then_some(repeat)
     }
 
@@ -56,9 +56,11 @@ impl Rest {
             None => self.0.iter().rev().take(2).collect(),
         };
         match front[..] {
-            [first @ (Hir::Class(..) | Hir::Edge(_)), ..] => Some(vec![first.clone()]),
-            [run, next @ Hir::Class(set, _)] if run.as_run().is_some_and(|run| !run.0.intersects(set)) => {
-                Some(vec![run.clone(), next.clone()])
+            [first @ (Hir::Class(..) | Hir::Assertion(_)), ..] => Some(vec![first.clone()]),
+            [class_loop, next @ Hir::Class(set, _)]
+                if class_loop.as_class_loop().is_some_and(|class_loop| !class_loop.0.intersects(set)) =>
+            {
+                Some(vec![class_loop.clone(), next.clone()])
             }
             _ => None,
         }

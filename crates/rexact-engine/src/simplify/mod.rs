@@ -24,7 +24,7 @@ pub fn simplify(hir: &Hir, keeps_groups: bool) -> Hir {
         // Without their places in the pattern, equal pieces compare equal.
         Hir::Class(set, _) => class(set.clone()),
         Hir::Save(2..) if !keeps_groups => Hir::concat([]),
-        Hir::Save(_) | Hir::Edge(_) => hir.clone(),
+        Hir::Save(_) | Hir::Assertion(_) => hir.clone(),
         Hir::Concat(items) => assertions::sharpened(Hir::concat(items.iter().map(part))),
         Hir::Alternation(branches) => alternations::factored(branches.iter().map(part).collect()),
         Hir::Repeat(repeat) => {
@@ -65,7 +65,7 @@ fn gather(end: End, items: &[Hir]) -> (Vec<&CharSet>, bool) {
                 sets.push(set);
                 true
             }
-            Hir::Save(_) | Hir::Edge(_) | Hir::Look(..) => false,
+            Hir::Save(_) | Hir::Assertion(_) | Hir::Look(..) => false,
             _ => {
                 let ways =
                     if let Hir::Concat(_) = item { std::slice::from_ref(item) } else { item.children() };

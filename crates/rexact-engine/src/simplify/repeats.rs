@@ -1,4 +1,4 @@
-//! Repeats of alternatives, turned into runs of one class wherever the order of their candidates allows.
+//! Repeats of alternatives, turned into class loops wherever the order of their candidates allows.
 
 use rexact_charset::CharSet;
 use rexact_syntax::ast::Count;
@@ -19,7 +19,7 @@ pub fn simplified(mut repeat: Repeat) -> Hir {
     let is_plain =
         |hir: &Hir| !hir.any(&|part| matches!(part, Hir::Save(_) | Hir::Atomic(_) | Hir::Look(..)));
     if repeat.ranked && repeat.count.max.is_none() && repeat.count.min <= 1 && is_plain(&repeat.body) {
-        if repeat.body.can_be_empty() && !repeat.body.any(&|part| matches!(part, Hir::Edge(_))) {
+        if repeat.body.can_be_empty() && !repeat.body.any(&|part| matches!(part, Hir::Assertion(_))) {
             repeat.count.min = 0;
         }
         if repeat.count.min == 0 || !repeat.body.can_be_empty() {
@@ -53,16 +53,16 @@ pub fn unrolled(Repeat { body, count, .. }: &Repeat) -> Option<Hir> {
     if count.lazy || count.max.is_some() || count.min > 1 || body.can_be_empty() {
         return None;
     }
-    let as_class = |branch: &Hir| match (branch, branch.as_run()) {
+    let as_class = |branch: &Hir| match (branch, branch.as_class_loop()) {
         (Hir::Class(set, _), _) | (_, Some((set, Count { min: 1, max: None, lazy: false }))) => {
             Some(set.clone())
         }
         _ => None,
     };
-    let run = |set: CharSet, count| {
+    let class_loop = |set: CharSet, count| {
         Hir::Repeat(Box::new(Repeat { body: class(set), count, ranked: false, extra_round: None }))
     };
-    let Hir::Alternation(branches) = body else { return Some(run(as_class(body)?, *count)) };
+    let Hir::Alternation(branches) = body else { return Some(class_loop(as_class(body)?, *count)) };
     let (index, set) = branches
         .iter()
         .enumerate()
@@ -74,19 +74,19 @@ pub fn unrolled(Repeat { body, count, .. }: &Repeat) -> Option<Hir> {
     let free = set.difference(&contested);
     if free.is_empty()
         || count.min > 0 && body.size() > LARGEST_COPIED
-        || !contested.is_empty() && own.as_run().is_some()
+        || !contested.is_empty() && own.as_class_loop().is_some()
     {
         return None;
     } else if !contested.is_empty() {
         others.insert(index, class(contested));
     }
     let other = if others.len() == 1 { others.swap_remove(0) } else { Hir::Alternation(others) };
-    let round = Hir::concat([other, run(free.clone(), STAR)]);
+    let round = Hir::concat([other, class_loop(free.clone(), STAR)]);
     let rounds =
         Hir::Repeat(Box::new(Repeat { body: round.clone(), count: STAR, ranked: false, extra_round: None }));
     let first = match count.min {
-        0 => run(free, STAR),
-        _ => Hir::Alternation(vec![run(free, *count), round]),
+        0 => class_loop(free, STAR),
+        _ => Hir::Alternation(vec![class_loop(free, *count), round]),
     };
     Some(Hir::concat([first, rounds]))
 }

@@ -23,6 +23,6 @@ pub fn widened(hir: &Hir) -> Hir {
         }
         Hir::Atomic(body) => widened(body),
         Hir::Save(_) | Hir::Look(..) => Hir::concat([]),
-        Hir::Class(..) | Hir::Edge(_) => hir.clone(),
+        Hir::Class(..) | Hir::Assertion(_) => hir.clone(),
     }
 }

@@ -66,6 +66,8 @@ impl Engine {
 pub struct Walk {
     /// No match that is still to be found starts earlier.
     pub(crate) at: usize,
+    /// The only start of an anchored match.
+    pub(crate) anchor: usize,
     pub(crate) last_end: Option<usize>,
     want: Want,
     fuel: isize,
@@ -88,6 +90,7 @@ impl Walk {
     pub fn starting_at(text: &str, at: usize, want: Want) -> Walk {
         Walk {
             at,
+            anchor: 0,
             last_end: None,
             want,
             fuel: fuel_for(text.len()),
@@ -173,7 +176,7 @@ impl Matcher {
     /// The first match from where `walk` is.
     #[inline(always)]
     pub(crate) fn search(&self, scratch: &mut Scratch, text: &str, walk: &mut Walk) -> bool {
-        if walk.at > text.len() || walk.at > 0 && self.lowered().anchored {
+        if walk.at > text.len() || walk.at > walk.anchor && self.lowered().anchored {
             return false;
         }
         if walk.at >= walk.window_end && walk.fuel >= 0 && text.is_char_boundary(walk.at) {

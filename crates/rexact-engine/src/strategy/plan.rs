@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use rexact_syntax::ast::Edge;
+use rexact_syntax::ast::Assertion;
 
 use crate::Matcher;
 use crate::backtrack::Backtracker;
@@ -39,7 +39,7 @@ fn depth(hir: &Hir) -> usize {
 
 fn ends_with_text(hir: &Hir) -> bool {
     match hir {
-        Hir::Edge(edge) => *edge == Edge::end_of_text(),
+        Hir::Assertion(assertion) => *assertion == Assertion::end_of_text(),
         Hir::Concat(items) => {
             items.iter().rfind(|item| !matches!(item, Hir::Save(_))).is_some_and(ends_with_text)
         }

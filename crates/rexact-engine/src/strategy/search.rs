@@ -4,7 +4,7 @@ use super::{
     Engine, LIKELY_LONGEST, Plan, SHORTEST_BOUNDED, STARTS_AT_A_TIME, Searcher, Walk, Want, fuel_for,
 };
 use crate::backtrack::Outcome;
-use crate::dfa::{Automaton, Dfa, Kind, Precision, Thrashing};
+use crate::dfa::{Automaton, Dfa, DfaKind, Precision, Thrashing};
 use crate::matcher::UNSET;
 use crate::{Forced, Matcher, Scratch};
 
@@ -44,7 +44,7 @@ impl Search<'_> {
                 self.review();
             }
             if self.walk.at > text.len()
-                || is_anchored && self.walk.at > 0
+                || is_anchored && self.walk.at > self.walk.anchor
                 || text.len() - self.walk.at < self.searcher.fewest_bytes
             {
                 return false;
@@ -159,7 +159,7 @@ impl Search<'_> {
     #[inline(always)]
     fn with_dfa<T>(
         &mut self,
-        kind: Kind,
+        kind: DfaKind,
         is_widened: bool,
         work: impl FnOnce(&mut Dfa, &Automaton) -> T,
     ) -> T {
@@ -177,7 +177,7 @@ impl Search<'_> {
     #[inline]
     fn find_start(&mut self, end: usize) -> Result<bool, Thrashing> {
         let (text, floor) = (self.text, self.walk.at);
-        let scan = self.with_dfa(Kind::Reverse, self.searcher.widens, |dfa, automaton| {
+        let scan = self.with_dfa(DfaKind::Reverse, self.searcher.widens, |dfa, automaton| {
             let mut scan = dfa.start(automaton, text, end, false);
             dfa.backward(automaton, text, &mut scan, floor).map(|()| scan)
         })?;
@@ -211,7 +211,7 @@ impl Search<'_> {
         // Of a short text with a known start, all that saves work is to hear that it does not match.
         let only_filters = is_anchored && self.wants_groups() && text.len() < SHORTEST_BOUNDED;
         let (kind, is_widened) =
-            if only_filters { (Kind::Ends, true) } else { (Kind::Preferred, self.searcher.widens) };
+            if only_filters { (DfaKind::Ends, true) } else { (DfaKind::Preferred, self.searcher.widens) };
         let is_exact = self.plan.automaton(self.matcher, is_widened).precision > Precision::Superset;
         let any_match = only_filters || is_exact && self.walk.want == Want::Existence;
         let mut scan =
@@ -231,7 +231,7 @@ impl Search<'_> {
         }
         let Some(end) = scan.found else { return Ok(Progress::Decided(false)) };
         if only_filters {
-            return Ok(self.backtrack(0, LIKELY_LONGEST));
+            return Ok(self.backtrack(from, LIKELY_LONGEST));
         } else if any_match {
             return Ok(Progress::Decided(true));
         }
@@ -302,7 +302,7 @@ impl Search<'_> {
     /// How far a path can get from the starts up to `last`.
     fn reach(&mut self, last: usize) -> Result<usize, Thrashing> {
         let (text, start, seeks) = (self.text, self.walk.at, !self.matcher.lowered().anchored);
-        let end = self.with_dfa(Kind::Reach, false, |dfa, automaton| {
+        let end = self.with_dfa(DfaKind::Reach, false, |dfa, automaton| {
             let mut scan = dfa.start(automaton, text, start, seeks);
             dfa.forward(automaton, text, &mut scan, last)?;
             dfa.stop_seeking(automaton, &mut scan);
@@ -317,7 +317,7 @@ impl Search<'_> {
         let Scratch { slots, pass: Some(pass), history, engine, .. } = &mut *self.scratch else {
             return Progress::Stuck;
         };
-        let last = if self.matcher.lowered().anchored { 0 } else { self.walk.window_end - 1 };
+        let last = if self.matcher.lowered().anchored { self.walk.anchor } else { self.walk.window_end - 1 };
         slots[..self.matcher.slot_count].fill(UNSET);
         history.iter_mut().for_each(Vec::clear);
         *engine = Engine::Linear;

@@ -88,7 +88,7 @@ impl Tuner {
         self.steps + self.counts.wasted as u64
     }
 
-    /// Counts a run of the backtracker that passed `bytes`, and spent fuel that a DFA would have spared.
+    /// Counts a search by the backtracker that passed `bytes`, and spent fuel that a DFA would have spared.
     #[inline(always)]
     pub fn count(&mut self, bytes: usize, wasted: usize) {
         self.counts.bytes += bytes;

@@ -9,6 +9,7 @@ mod avx512;
 mod census;
 mod finder;
 mod fingerprint;
+mod lines;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 #[allow(unsafe_code)]
 mod neon;
@@ -20,6 +21,7 @@ use rexact_charset::CharSet;
 pub use self::census::Census;
 pub use self::finder::ByteFinder;
 pub use self::fingerprint::{Fingerprint, Probe};
+pub use self::lines::LineFeeds;
 use crate::FastPath;
 
 /// A set of ASCII bytes, with all the others or none of them.
@@ -133,12 +135,16 @@ pub trait Scanner {
     fn fits(&self, stencil: &Stencil, at: usize) -> bool;
 
     /// The first position from `from` at which `length` members, at most 32, follow one another.
-    fn find_run(&mut self, set: &ByteSet, length: usize, from: usize) -> Option<usize>;
+    fn find_consecutive(&mut self, set: &ByteSet, length: usize, from: usize) -> Option<usize>;
 
     /// The first position from `from` that has the fingerprint. Bytes beyond the text count as zero.
     fn find_fingerprint(&mut self, print: &Fingerprint, from: usize) -> Option<usize>;
 
     fn census(&mut self) -> Census;
+
+    /// Writes the position of each LF to the front of `positions`, which is two longer than the text, and returns
+    /// their number.
+    fn line_feeds(&mut self, positions: &mut [u32]) -> usize;
 }
 
 struct Portable<'t>(&'t [u8]);
@@ -163,7 +169,7 @@ impl Scanner for Portable<'_> {
         self.0.get(at..at + stencil.len).is_some_and(|window| (Stencil::CAPACITY..).zip(window).all(fits))
     }
 
-    fn find_run(&mut self, set: &ByteSet, length: usize, mut from: usize) -> Option<usize> {
+    fn find_consecutive(&mut self, set: &ByteSet, length: usize, mut from: usize) -> Option<usize> {
         // The last byte that is no member rules out every start up to it.
         while let Some(stray) = self.0.get(from..from + length)?.iter().rposition(|&byte| !set.contains(byte))
         {
@@ -178,6 +184,10 @@ impl Scanner for Portable<'_> {
 
     fn census(&mut self) -> Census {
         Census::plain(self.0)
+    }
+
+    fn line_feeds(&mut self, positions: &mut [u32]) -> usize {
+        lines::plain(self.0, 0, positions)
     }
 }
 

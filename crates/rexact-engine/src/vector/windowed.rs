@@ -125,7 +125,7 @@ impl<W: Wide> Scanner for Windowed<'_, W> {
     }
 
     #[inline(always)]
-    fn find_run(&mut self, set: &ByteSet, length: usize, mut from: usize) -> Option<usize> {
+    fn find_consecutive(&mut self, set: &ByteSet, length: usize, mut from: usize) -> Option<usize> {
         // A bit that stands for `covered` members in a row comes to stand for up to twice as many at each shift.
         let mut covered = 1;
         let shifts = [(); 5].map(|()| {
@@ -154,6 +154,30 @@ impl<W: Wide> Scanner for Windowed<'_, W> {
             3 => self.find_passing::<3>(&print.probes, from),
             _ => self.find_passing::<{ Fingerprint::MOST_PROBES }>(&print.probes, from),
         }
+    }
+
+    #[inline(always)]
+    fn line_feeds(&mut self, positions: &mut [u32]) -> usize {
+        let (wide, (blocks, rest)) = (self.wide, self.text.as_chunks::<WINDOW>());
+        let mut count = 0;
+        for (block, start) in blocks.iter().zip((0..).step_by(WINDOW)) {
+            let mut ends = wide.equal(&wide.load(block, 0).0, b'\n');
+            let total = count + ends.count_ones() as usize;
+            // No branch could be predicted on whether a window has a line's end. So two positions are written
+            // in any case, and the next window overwrites those that mean nothing.
+            loop {
+                for position in &mut positions[count..count + 2] {
+                    *position = start + ends.trailing_zeros();
+                    ends &= ends.wrapping_sub(1);
+                }
+                if ends == 0 {
+                    break;
+                }
+                count += 2;
+            }
+            count = total;
+        }
+        count + super::lines::plain(rest, self.text.len() - rest.len(), &mut positions[count..])
     }
 
     #[inline(always)]

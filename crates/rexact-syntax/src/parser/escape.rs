@@ -3,7 +3,7 @@
 use rexact_charset::CharSet;
 
 use super::{Parsed, Parser};
-use crate::ast::{Count, Edge, Kind, Look, Side};
+use crate::ast::{Assertion, Count, Look, NodeKind, Side};
 use crate::unicode;
 
 /// What an escape stands for, inside a class or outside.
@@ -17,19 +17,22 @@ const BACK_REFERENCE: &str = "back-references are not supported: no linear-time 
 
 impl Parser<'_> {
     /// Reads on after the backslash at `start`, outside a class.
-    pub(super) fn escape(&mut self, start: usize) -> Parsed<Kind> {
-        let class = |parser: &Self, set| parser.node(Kind::Class(set), start);
+    pub(super) fn escape(&mut self, start: usize) -> Parsed<NodeKind> {
+        let class = |parser: &Self, set| parser.node(NodeKind::Class(set), start);
         let letter = self.bump();
         Ok(match letter {
-            Some('A') => Kind::Edge(Edge::start_of_text()),
-            Some('z') => Kind::Edge(Edge::end_of_text()),
+            Some('A') => NodeKind::Assertion(Assertion::start_of_text()),
+            Some('z') => NodeKind::Assertion(Assertion::end_of_text()),
             Some('Z') => {
                 self.check_look_ahead(start)?;
                 let once = Count { min: 0, max: Some(1), lazy: false };
                 let newline =
-                    self.node(Kind::Repeat(Box::new(class(self, CharSet::single('\n'))), once), start);
-                let ending = Kind::Concat(vec![newline, self.node(Kind::Edge(Edge::end_of_text()), start)]);
-                Kind::Look(Box::new(self.node(ending, start)), Look { behind: false, negated: false })
+                    self.node(NodeKind::Repeat(Box::new(class(self, CharSet::single('\n'))), once), start);
+                let ending = NodeKind::Concat(vec![
+                    newline,
+                    self.node(NodeKind::Assertion(Assertion::end_of_text()), start),
+                ]);
+                NodeKind::Look(Box::new(self.node(ending, start)), Look { behind: false, negated: false })
             }
             Some('b' | 'B') => {
                 // In Ruby `\w` is ASCII, but `\b` never cuts a word at an accent.
@@ -38,7 +41,7 @@ impl Parser<'_> {
                     true => unicode::ruby_boundary(),
                     false => self.shorthand('w', start)?,
                 };
-                Kind::Edge(Edge { side: Side::Boundary, set, negated: letter == Some('B') })
+                NodeKind::Assertion(Assertion { side: Side::Boundary, set, negated: letter == Some('B') })
             }
             Some('N') if !self.rest().starts_with("{U+") => {
                 let after = self.cursor.at;
@@ -46,14 +49,15 @@ impl Parser<'_> {
                     return Err(self.unsupported("characters cannot be given by name: write `\\x{…}`", start));
                 }
                 self.cursor.at = after;
-                Kind::Class(CharSet::line())
+                NodeKind::Class(CharSet::line())
             }
             Some('R') => {
                 self.check_look_ahead(start)?;
                 let pair = ['\r', '\n'].map(|c| class(self, CharSet::single(c)));
                 let single = class(self, unicode::shorthand('v', false).unwrap_or_default());
-                let either = Kind::Alternation(vec![self.node(Kind::Concat(pair.into()), start), single]);
-                Kind::Atomic(Box::new(self.node(either, start)))
+                let either =
+                    NodeKind::Alternation(vec![self.node(NodeKind::Concat(pair.into()), start), single]);
+                NodeKind::Atomic(Box::new(self.node(either, start)))
             }
             Some('g' | 'k') => return Err(self.unsupported(BACK_REFERENCE, start)),
             Some(c @ ('G' | 'K' | 'X' | 'C')) => {
@@ -65,7 +69,7 @@ impl Parser<'_> {
             }
             _ => match self.escaped(letter, start)? {
                 Escaped::Char(c) => self.literal(c),
-                Escaped::Set(set) => Kind::Class(set),
+                Escaped::Set(set) => NodeKind::Class(set),
             },
         })
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::GroupInfo;
-use crate::ast::{Kind, Node};
+use crate::ast::{Node, NodeKind};
 use crate::pattern::Field;
 
 pub(super) fn collect(root: &Node, groups: &[GroupInfo]) -> Vec<Field> {
@@ -42,8 +42,8 @@ pub(super) fn collect(root: &Node, groups: &[GroupInfo]) -> Vec<Field> {
 
 fn mark_repeated(node: &Node, mut inside: bool, repeated: &mut [bool]) {
     match node.kind {
-        Kind::Group(_, Some(number)) => repeated[number] = inside,
-        Kind::Repeat(_, count) => inside |= count.max.is_none_or(|max| max > 1),
+        NodeKind::Group(_, Some(number)) => repeated[number] = inside,
+        NodeKind::Repeat(_, count) => inside |= count.max.is_none_or(|max| max > 1),
         _ => {}
     }
     node.children().iter().for_each(|child| mark_repeated(child, inside, repeated));

@@ -1,7 +1,7 @@
 //! Everything that starts with `(`.
 
 use super::{GroupInfo, Parsed, Parser};
-use crate::ast::{Kind, Look, Node};
+use crate::ast::{Look, Node, NodeKind};
 
 /// What follows `(` in the constructs that have no regular meaning, and why each is refused.
 const REFUSED: [(&str, &str); 12] = [
@@ -30,11 +30,11 @@ impl Parser<'_> {
     /// Reads on after the `(` at `start`. A bare `(?i)` gives no node.
     pub(super) fn group(&mut self, start: usize) -> Parsed<Option<Node>> {
         let kind = match self.opening(start)? {
-            Opening::Group(number) => Kind::Group(self.body(start)?, number),
+            Opening::Group(number) => NodeKind::Group(self.body(start)?, number),
             Opening::Atomic => {
                 let body = self.body(start)?;
                 self.check_atomic(&body, start)?;
-                Kind::Atomic(body)
+                NodeKind::Atomic(body)
             }
             Opening::Look(look) => self.look_around(look, start)?,
             Opening::Flags => return self.flag_group(start),
@@ -72,7 +72,7 @@ impl Parser<'_> {
         Ok(Box::new(body))
     }
 
-    fn look_around(&mut self, look: Look, start: usize) -> Parsed<Kind> {
+    fn look_around(&mut self, look: Look, start: usize) -> Parsed<NodeKind> {
         if !look.behind {
             self.check_look_ahead(start)?;
         }
@@ -80,7 +80,7 @@ impl Parser<'_> {
         *(if look.behind { &mut self.look.behind } else { &mut self.look.ahead }) = true;
         let body = self.body(start)?;
         self.look = outside;
-        Ok(Kind::Look(body, look))
+        Ok(NodeKind::Look(body, look))
     }
 
     pub(super) fn check_look_ahead(&self, start: usize) -> Parsed<()> {
@@ -92,8 +92,9 @@ impl Parser<'_> {
 
     /// An atomic group picks its first candidate by looking ahead, unless there is little to pick.
     pub(super) fn check_atomic(&self, body: &Node, start: usize) -> Parsed<()> {
-        let is_run = matches!(&body.kind, Kind::Repeat(item, _) if matches!(item.kind, Kind::Class(_)));
-        if self.look.behind && !is_run && body.fixed_length().is_none() {
+        let is_class_loop =
+            matches!(&body.kind, NodeKind::Repeat(item, _) if matches!(item.kind, NodeKind::Class(_)));
+        if self.look.behind && !is_class_loop && body.fixed_length().is_none() {
             let message = "an atomic group of varying length looks ahead, which a look-behind cannot";
             return Err(self.unsupported(message, start));
         }
@@ -146,7 +147,7 @@ impl Parser<'_> {
             return Ok(None);
         };
         self.flags = outside;
-        Ok(Some(self.node(Kind::Group(body, None), start)))
+        Ok(Some(self.node(NodeKind::Group(body, None), start)))
     }
 
     fn read_flags(&mut self, start: usize) -> Parsed<()> {

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use rexact_charset::CharSet;
 use rustc_hash::FxHashMap;
 
-use crate::ast::{Edge, Kind, Node, Side, Span};
+use crate::ast::{Assertion, Node, NodeKind, Side, Span};
 use crate::definitions::Definitions;
 use crate::error::{Error, ErrorKind, Origin};
 use crate::limits::Limits;
@@ -25,6 +25,7 @@ pub struct Options {
     pub ignore_case: bool,
     pub multi_line: bool,
     pub dot_all: bool,
+    pub extended: bool,
     pub unicode: bool,
     pub definitions: Definitions,
     pub limits: Limits,
@@ -37,6 +38,7 @@ pub fn parse(text: &str, options: &Options) -> Result<Pattern, Error> {
         ignore_case: options.ignore_case,
         multi_line: options.multi_line,
         dot_all: options.dot_all,
+        extended: options.extended,
         unicode: options.unicode,
         ..Flags::default()
     };
@@ -133,7 +135,7 @@ impl Parser<'_> {
         while self.eat("|") {
             branches.push(self.concatenation()?);
         }
-        Ok(self.sequence(branches, Kind::Alternation, start))
+        Ok(self.sequence(branches, NodeKind::Alternation, start))
     }
 
     fn concatenation(&mut self) -> Parsed<Node> {
@@ -142,7 +144,7 @@ impl Parser<'_> {
         loop {
             self.skip_ignored()?;
             if self.peek().is_none_or(|c| !self.cursor.quoting && matches!(c, '|' | ')')) {
-                return Ok(self.sequence(pieces, Kind::Concat, start));
+                return Ok(self.sequence(pieces, NodeKind::Concat, start));
             }
             if let Some(atom) = self.atom()? {
                 pieces.push(self.repeats(atom)?);
@@ -150,9 +152,9 @@ impl Parser<'_> {
         }
     }
 
-    fn sequence(&self, mut items: Vec<Node>, kind: fn(Vec<Node>) -> Kind, start: usize) -> Node {
+    fn sequence(&self, mut items: Vec<Node>, kind: fn(Vec<Node>) -> NodeKind, start: usize) -> Node {
         match items.len() {
-            0 => self.node(Kind::Empty, start),
+            0 => self.node(NodeKind::Empty, start),
             1 => items.swap_remove(0),
             _ => self.node(kind(items), start),
         }
@@ -176,24 +178,26 @@ impl Parser<'_> {
     fn leaf(&mut self, c: char, start: usize) -> Parsed<Node> {
         let kind = match c {
             _ if self.cursor.quoting => self.literal(c),
-            '[' => Kind::Class(self.class(start)?),
+            '[' => NodeKind::Class(self.class(start)?),
             '\\' => self.escape(start)?,
-            '.' => Kind::Class(if self.flags.dot_all { CharSet::any() } else { CharSet::line() }),
-            '^' if self.flags.multi_line => {
-                Kind::Edge(Edge { side: Side::LineStart, set: CharSet::single('\n'), negated: false })
-            }
-            '^' => Kind::Edge(Edge::start_of_text()),
+            '.' => NodeKind::Class(if self.flags.dot_all { CharSet::any() } else { CharSet::line() }),
+            '^' if self.flags.multi_line => NodeKind::Assertion(Assertion {
+                side: Side::LineStart,
+                set: CharSet::single('\n'),
+                negated: false,
+            }),
+            '^' => NodeKind::Assertion(Assertion::start_of_text()),
             '$' if self.flags.multi_line => {
-                Kind::Edge(Edge { side: Side::After, set: CharSet::line(), negated: true })
+                NodeKind::Assertion(Assertion { side: Side::After, set: CharSet::line(), negated: true })
             }
-            '$' => Kind::Edge(Edge::end_of_text()),
+            '$' => NodeKind::Assertion(Assertion::end_of_text()),
             _ => self.literal(c),
         };
         Ok(self.node(kind, start))
     }
 
-    fn literal(&self, c: char) -> Kind {
-        Kind::Class(self.folded(CharSet::single(c)))
+    fn literal(&self, c: char) -> NodeKind {
+        NodeKind::Class(self.folded(CharSet::single(c)))
     }
 
     fn folded(&self, set: CharSet) -> CharSet {
@@ -287,7 +291,7 @@ impl Parser<'_> {
         Span { source: self.cursor.source, start: start as u32, end: self.cursor.at as u32 }
     }
 
-    fn node(&self, kind: Kind, start: usize) -> Node {
+    fn node(&self, kind: NodeKind, start: usize) -> Node {
         Node { kind, span: self.span(start) }
     }
 

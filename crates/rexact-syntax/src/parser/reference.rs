@@ -2,7 +2,7 @@
 
 use super::group::is_field_char;
 use super::{Cursor, Flags, GroupInfo, Parsed, Parser};
-use crate::ast::{Kind, Node};
+use crate::ast::{Node, NodeKind};
 use crate::definitions::{Definition, is_name_char};
 use crate::error::ErrorKind;
 use crate::pattern::{Conversion, Source};
@@ -27,7 +27,7 @@ impl Parser<'_> {
         let definition = self.definition(&name, start)?;
         let number = group.map(|group| self.add_group(group, start)).transpose()?;
         let body = self.nested(start, |parser| parser.expand(definition, start))?;
-        Ok(Some(self.node(Kind::Group(Box::new(body), number), start)))
+        Ok(Some(self.node(NodeKind::Group(Box::new(body), number), start)))
     }
 
     fn reference_field(&mut self) -> Parsed<GroupInfo> {

@@ -1,7 +1,7 @@
 //! `* + ? {n,m}`, with their lazy and possessive forms.
 
 use super::{Parsed, Parser};
-use crate::ast::{Count, Kind, Node};
+use crate::ast::{Count, Node, NodeKind};
 use crate::error::Error;
 use crate::limits::Limits;
 
@@ -9,7 +9,7 @@ impl Parser<'_> {
     /// Wraps `atom` in the repeats that follow it. Only Ruby's syntax lets them stack.
     pub(super) fn repeats(&mut self, mut atom: Node) -> Parsed<Node> {
         let start = atom.span.start as usize;
-        let is_anchor = matches!(atom.kind, Kind::Edge(_) | Kind::Look(..))
+        let is_anchor = matches!(atom.kind, NodeKind::Assertion(_) | NodeKind::Look(..))
             && !self.cursor.text[start..].starts_with('(');
         let mut height = None;
         loop {
@@ -38,10 +38,10 @@ impl Parser<'_> {
                 span = self.span(start);
             }
             count.lazy = !possessive && lazy != self.flags.ungreedy;
-            atom = Node { kind: Kind::Repeat(Box::new(atom), count), span };
+            atom = Node { kind: NodeKind::Repeat(Box::new(atom), count), span };
             if possessive {
                 self.check_atomic(&atom, start)?;
-                atom = Node { kind: Kind::Atomic(Box::new(atom)), span };
+                atom = Node { kind: NodeKind::Atomic(Box::new(atom)), span };
             }
         }
     }
@@ -95,13 +95,13 @@ impl Parser<'_> {
 /// Whether this was written as a repeat. Brackets around one make a group node.
 fn is_repeat(node: &Node) -> bool {
     match &node.kind {
-        Kind::Repeat(..) => true,
-        Kind::Atomic(body) => body.span == node.span && is_repeat(body),
+        NodeKind::Repeat(..) => true,
+        NodeKind::Atomic(body) => body.span == node.span && is_repeat(body),
         _ => false,
     }
 }
 
 fn height_of(node: &Node) -> usize {
-    let own = usize::from(matches!(node.kind, Kind::Repeat(..)));
+    let own = usize::from(matches!(node.kind, NodeKind::Repeat(..)));
     own + node.children().iter().map(height_of).max().unwrap_or(0)
 }

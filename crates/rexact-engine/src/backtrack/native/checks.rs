@@ -1,13 +1,13 @@
 //! The code that tests the text at a known place: bytes, literals, fixed positions, words, characters and assertions.
 
 use rexact_charset::CharSet;
-use rexact_syntax::ast::{Edge, Side};
+use rexact_syntax::ast::{Assertion, Side};
 
 use super::assembler::{Alu, If, Label, Mem, Reg, Simd, Size};
 use super::constants::LEAF_BITS;
 use super::generator::*;
 use super::window::SPARE;
-use crate::backtrack::op::{Fixed, Frame, Literal, Words};
+use crate::backtrack::op::{Fixed, Frame, Literal, WordSet};
 use crate::vector::ByteRanges;
 
 /// With more classes than this, fixed positions are tested as one vector.
@@ -92,7 +92,7 @@ impl Generator<'_> {
         }
     }
 
-    /// Saves the end of a run or a word, and passes the text after it, which has been tested.
+    /// Saves the end of a class loop or a word, and passes the text after it, which has been tested.
     pub fn close_frame(&mut self, frame: &Frame) {
         self.save_in_frame(frame.close);
         self.advance(frame.then.len);
@@ -192,7 +192,7 @@ impl Generator<'_> {
         self.asm.ret();
     }
 
-    pub fn words(&mut self, Words { table, hash, frame }: &Words) {
+    pub fn words(&mut self, WordSet { table, hash, frame }: &WordSet) {
         // An entry is a line of eight words, which has the mask, the bytes and the length of each half.
         let entry = |halves: &[Literal; 2]| halves.map(|half| [half.mask, half.bytes, half.len as u64, 0]);
         let entries: Vec<u8> = table.iter().flat_map(entry).flatten().flat_map(u64::to_le_bytes).collect();
@@ -312,7 +312,7 @@ impl Generator<'_> {
         self.asm.jump_if(is_inside, again);
     }
 
-    pub fn edge(&mut self, Edge { side, set, negated }: &Edge) {
+    pub fn assertion(&mut self, Assertion { side, set, negated }: &Assertion) {
         let done = self.asm.label();
         match side {
             Side::Before | Side::After => {

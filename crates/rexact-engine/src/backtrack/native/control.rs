@@ -21,11 +21,11 @@ impl Generator<'_> {
                 self.advance(literal.len);
             }
             Op::Fixed(fixed) => self.fixed(fixed),
-            Op::Run(run) | Op::Field(run, _) => self.run(run),
-            Op::Words(words) => self.words(words),
+            Op::ClassLoop(class_loop) | Op::Field(class_loop, _) => self.run(class_loop),
+            Op::WordSet(words) => self.words(words),
             Op::Greedy(flexible) => self.greedy(flexible),
             Op::Lazy(flexible) => self.lazy(flexible),
-            Op::Edge(test) => self.edge(&test.edge),
+            Op::Assertion(test) => self.assertion(&test.assertion),
             Op::Branch(branch) => return self.branch(branch, pc),
             Op::Jump(target) => return self.follow(Way::new(*target, FAIL), Some(pc)),
             Op::Fork(other) => return self.follow(Way::new(pc + 1, *other), Some(pc)),

@@ -27,7 +27,7 @@ pub const AT: Reg = Reg(2);
 pub const MEMBERS: Reg = Reg(3);
 /// The processor's own stack.
 pub const STACK: Reg = Reg(4);
-/// Within an operation on a run: where its count starts, or its limit; and its shortest end.
+/// Within an operation on a class loop: where its count starts, or its limit; and its shortest end.
 pub const ORIGIN: Reg = Reg(5);
 pub const FLOOR: Reg = Reg(13);
 pub const LENGTH: Reg = Reg(6);

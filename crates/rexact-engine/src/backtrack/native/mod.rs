@@ -9,10 +9,10 @@
 
 mod assembler;
 mod checks;
+mod class_loops;
 mod constants;
 mod control;
 mod generator;
-mod runs;
 mod window;
 
 use std::ops::RangeInclusive;

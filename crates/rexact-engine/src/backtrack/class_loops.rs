@@ -1,4 +1,4 @@
-//! Where a run of one class can end.
+//! Where a class loop can end.
 
 use rexact_charset::CharSet;
 
@@ -6,7 +6,7 @@ use super::op::{Extent, Flexible};
 use crate::vector::Scanner;
 
 impl Extent {
-    /// Where the run has its minimum, which lies beyond its end if it falls short, and where it ends.
+    /// Where the class loop has its minimum, which lies beyond its end if it falls short, and where it ends.
     #[inline(always)]
     pub fn measure<const BASIC: bool>(
         &self,
@@ -48,7 +48,7 @@ impl Extent {
 impl Flexible {
     #[inline(always)]
     fn can_end(&self, text: &str, at: usize) -> bool {
-        let then = &self.run.frame.then;
+        let then = &self.class_loop.frame.then;
         if then.len > 0 {
             return then.is_at(text.as_bytes(), at);
         }
@@ -56,7 +56,7 @@ impl Flexible {
             && text.is_char_boundary(at)
     }
 
-    /// The last place in `floor..=at` where the run can end.
+    /// The last place in `floor..=at` where the class loop can end.
     #[inline(always)]
     pub fn last_end(
         &self,
@@ -71,13 +71,14 @@ impl Flexible {
         Some(at)
     }
 
-    /// Whether a lazy run that has come to `at` can take one more byte.
+    /// Whether a lazy class loop that has come to `at` can take one more byte.
     #[inline(always)]
     pub fn can_grow(&self, text: &str, at: usize, limit: usize) -> bool {
-        at < limit && (self.stop_or_follow.is_none() || !self.run.extent.stop.contains(text.as_bytes()[at]))
+        at < limit
+            && (self.stop_or_follow.is_none() || !self.class_loop.extent.stop.contains(text.as_bytes()[at]))
     }
 
-    /// The first place in `at..=limit` where the run can end, or else how far it looked.
+    /// The first place in `at..=limit` where the class loop can end, or else how far it looked.
     #[inline(always)]
     pub fn first_end(
         &self,

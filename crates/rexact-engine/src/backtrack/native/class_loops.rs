@@ -1,19 +1,19 @@
-//! The code for runs of one class: those that give nothing back, greedy ones and lazy ones.
+//! The code for class loops: those that give nothing back, greedy ones and lazy ones.
 
 use rexact_charset::CharSet;
 
 use super::assembler::{Alu, If, Label, Size};
 use super::generator::*;
 use crate::backtrack::RETRY;
-use crate::backtrack::op::{Extent, Flexible, Run};
+use crate::backtrack::op::{ClassLoop, Extent, Flexible};
 
-/// A run that can be no longer is taken byte by byte.
+/// A class loop that can be no longer is taken byte by byte.
 const LONGEST_UNROLLED: usize = 4;
-/// A run with no more candidates tries each, and does not scan for the next.
+/// A class loop with no more candidates tries each, and does not scan for the next.
 const MOST_TRIED: usize = 8;
 
 impl Generator<'_> {
-    /// Goes to the end of the run, or fails if it is too short. With `needs_floor`, [`FLOOR`] gets the position after
+    /// Goes to the end of the class loop, or fails if it is too short. With `needs_floor`, [`FLOOR`] gets the position after
     /// the fewest characters, or one inside the last of those.
     fn measure(&mut self, extent: &Extent, needs_floor: bool) {
         let Extent { stop, min, max, decoded, .. } = extent;
@@ -105,7 +105,7 @@ impl Generator<'_> {
         self.asm.bind(done);
     }
 
-    pub fn run(&mut self, Run { extent, frame }: &Run) {
+    pub fn run(&mut self, ClassLoop { extent, frame }: &ClassLoop) {
         self.save_in_frame(frame.open);
         self.measure(extent, false);
         self.test_literal(frame.then, self.fail);
@@ -114,14 +114,14 @@ impl Generator<'_> {
 
     /// Jumps to `otherwise` unless the rest could start at the position.
     fn test_end(&mut self, flexible: &Flexible, otherwise: Label) {
-        match flexible.run.frame.then {
+        match flexible.class_loop.frame.then {
             then if then.len > 0 => self.test_literal(then, otherwise),
             _ => self.test_start(&flexible.follow, flexible.follow_end, otherwise),
         }
     }
 
     pub fn greedy(&mut self, flexible: &Flexible) {
-        let (Run { extent, frame }, give_back) = (&flexible.run, self.asm.label());
+        let (ClassLoop { extent, frame }, give_back) = (&flexible.class_loop, self.asm.label());
         self.save_in_frame(frame.open);
         self.measure(extent, true);
         let candidate = self.asm.here();
@@ -154,7 +154,7 @@ impl Generator<'_> {
     }
 
     pub fn lazy(&mut self, flexible: &Flexible) {
-        let (Run { extent, frame }, grow) = (&flexible.run, self.asm.label());
+        let (ClassLoop { extent, frame }, grow) = (&flexible.class_loop, self.asm.label());
         self.save_in_frame(frame.open);
         // Without a set that says where it must stop, its limit is measured first, and kept in `ORIGIN`.
         let is_measured = flexible.stop_or_follow.is_none();

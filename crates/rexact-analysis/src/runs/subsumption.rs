@@ -1,5 +1,19 @@
-//! When one thread's success proves another's. This keeps sets small, shows early that a path is
-//! hopeless, and lets a search skip a state that owes more than one it has seen.
+//! Subsumption: when one state accepts all that another does, so that a search may skip the other.
+//!
+//! A state accepts a rest of the input if its path matches it and each of its conditions holds. So of two states
+//! at the same node, the one with fewer conditions accepts at least as much. Among the threads that must fail,
+//! "fewer" is up to *covering*: a thread covers another if it succeeds on every rest on which the other does.
+//! Where the cover fails the other fails too, so the other adds nothing to a set that has the cover.
+//!
+//! The invariant: each test here may say "no" in error, which only costs time, and never says "yes" in error.
+//! Two kinds of cover are known, and both start from a thread at the choice of a class loop:
+//!
+//! - **More room.** In `.{1,200}x`, a thread that has taken 3 characters can take whatever one that has taken 50
+//!   can. So the set {3 taken, 50 taken} is stored as {3 taken}, and there are 200 such sets instead of 2²⁰⁰.
+//! - **Absorption.** In `ab.*x`, a thread before the `b` must come to the `.*`, over characters that `.*` takes
+//!   itself. So a thread at the `.*` covers it. With `[0-9]*` it would not: that cannot take the `b`.
+//!
+//! The same test shows early that a path is hopeless: it is, if a thread that must fail covers the path itself.
 
 use rexact_engine::program::{NodeId, OUTERMOST};
 use rexact_language::Budgeted;
@@ -12,16 +26,16 @@ use super::{Runs, State};
 pub type Family = (NodeId, ConditionsId, u32);
 
 impl Runs {
-    /// Whether `thread` stands at the choice of a run, and so can cover threads at other nodes.
+    /// Whether `thread` stands at the choice of a class loop, and so can cover threads at other nodes.
     fn can_cover(&mut self, thread: Thread) -> Budgeted<bool> {
         let facts = self.program.facts[thread.node as usize];
         let is_free = thread.is_plain() && self.program.scopes[facts.scope as usize].atomic == thread.goal;
-        Ok(match facts.run.filter(|_| is_free) {
+        Ok(match facts.class_loop.filter(|_| is_free) {
             None => false,
-            Some(run) if run.room.is_some() => true,
-            Some(run) => {
+            Some(class_loop) if class_loop.room.is_some() => true,
+            Some(class_loop) => {
                 if !self.absorbed.contains_key(&thread.node) {
-                    let absorbed = self.absorbed_by(thread.node, run.set)?;
+                    let absorbed = self.absorbed_by(thread.node, class_loop.set)?;
                     self.absorbed.insert(thread.node, absorbed);
                 }
                 thread.goal == OUTERMOST && self.absorbed[&thread.node].len() > 1
@@ -29,9 +43,9 @@ impl Runs {
         })
     }
 
-    /// The nodes from which every path comes to the unbounded run at `run`, on characters that the
-    /// run takes itself. Whatever matches from one of them matches from the run.
-    fn absorbed_by(&mut self, run: NodeId, set: u32) -> Budgeted<FxHashSet<NodeId>> {
+    /// The nodes from which every path comes to the unbounded `class_loop`, on characters that the loop takes
+    /// itself. Whatever matches from one of them matches from the loop.
+    fn absorbed_by(&mut self, class_loop: NodeId, set: u32) -> Budgeted<FxHashSet<NodeId>> {
         let program = &self.program;
         let foreign = self.characters.difference(&program.sets[set as usize]);
         let is_absorbable = |id: NodeId| match program.nodes[id as usize] {
@@ -40,21 +54,22 @@ impl Runs {
             }
             _ => true,
         };
-        let before = self.memory.predecessors(program);
-        let (mut absorbed, mut pending) = (FxHashSet::default(), vec![run]);
+        let before = self.memo.predecessors(program);
+        let (mut absorbed, mut pending) = (FxHashSet::default(), vec![class_loop]);
         while let Some(id) = pending.pop() {
             pending.extend(
                 before
                     .of(id)
                     .iter()
-                    .filter(|&&from| from != run && is_absorbable(from) && absorbed.insert(from)),
+                    .filter(|&&from| from != class_loop && is_absorbable(from) && absorbed.insert(from)),
             );
         }
         self.budget.spend(2 * absorbed.len())?;
         pending.extend(&absorbed);
         while let Some(id) = pending.pop() {
-            let escapes =
-                program.nodes[id as usize].successors().any(|next| next != run && !absorbed.contains(&next));
+            let escapes = program.nodes[id as usize]
+                .successors()
+                .any(|next| next != class_loop && !absorbed.contains(&next));
             if escapes && absorbed.remove(&id) {
                 pending.extend(before.of(id));
             }
@@ -64,8 +79,8 @@ impl Runs {
 
     /// Whether `cover`, which [`Runs::can_cover`], succeeds wherever `thread` does.
     fn covers(&self, cover: Thread, thread: Thread) -> bool {
-        let run_at = |thread: Thread| self.program.facts[thread.node as usize].run;
-        match (run_at(cover), run_at(thread)) {
+        let loop_at = |thread: Thread| self.program.facts[thread.node as usize].class_loop;
+        match (loop_at(cover), loop_at(thread)) {
             _ if cover.goal != thread.goal => false,
             (Some(wide), Some(narrow)) if wide.chain == narrow.chain => wide.room >= narrow.room,
             (Some(wide), _) if wide.room.is_none() => self.absorbed[&cover.node].contains(&thread.node),
@@ -94,14 +109,14 @@ impl Runs {
     }
 
     /// Whether `weaker` accepts all that `stronger`, which is of its family, does.
-    pub fn owes_no_more(&self, weaker: State, stronger: State) -> bool {
+    pub fn subsumes(&self, weaker: State, stronger: State) -> bool {
         let [few, many] = [weaker, stronger].map(|state| state.head.conditions);
         let has_rivals = || {
             self.store.conditions[few]
                 .iter()
                 .all(|one| self.store.conditions[many].binary_search(one).is_ok())
         };
-        (few == many || has_rivals()) && self.fails_with(weaker.doomed, stronger.doomed)
+        (few == many || has_rivals()) && self.fails_with(weaker.must_fail, stronger.must_fail)
     }
 
     /// Whether all of `weaker` fail wherever all of `stronger` do.
@@ -116,8 +131,8 @@ impl Runs {
         })
     }
 
-    pub fn debts(&self, state: State) -> usize {
-        self.store.sets[state.doomed].len() + self.store.conditions[state.head.conditions].len()
+    pub fn condition_count(&self, state: State) -> usize {
+        self.store.sets[state.must_fail].len() + self.store.conditions[state.head.conditions].len()
     }
 
     /// The set of these threads, less those that another covers.
@@ -151,12 +166,12 @@ impl Runs {
         let pair = (left.min(right), left.max(right));
         if pair.0 == NO_THREADS || left == right {
             return Ok(pair.1);
-        } else if let Some(&known) = self.memory.unions.get(&pair) {
+        } else if let Some(&known) = self.memo.unions.get(&pair) {
             return Ok(known);
         }
         self.budget.spend(4)?;
         let union = self.set_of([&self.store.sets[left][..], &self.store.sets[right]].concat())?;
-        self.memory.unions.insert(pair, union);
+        self.memo.unions.insert(pair, union);
         Ok(union)
     }
 }
