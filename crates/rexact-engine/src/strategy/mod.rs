@@ -110,7 +110,7 @@ fn fuel_for(bytes: usize) -> isize {
 /// The working memory of one plan on one thread.
 #[derive(Debug, Default)]
 pub struct Searcher {
-    /// Native code with nothing in front of it is the best choice for now, on texts that are shorter than this.
+    /// The backtracker with nothing in front of it is the best choice for now, on texts that are shorter than this.
     direct_below: usize,
     runner: Option<Runner>,
     stays_interpreted: bool,
@@ -159,7 +159,7 @@ impl Searcher {
 }
 
 impl Matcher {
-    /// The first match from `start` on. Most searches are of a short text, and native code decides them at once.
+    /// The first match from `start` on. Most searches are of a short text, and the backtracker decides them at once.
     #[inline(always)]
     pub(crate) fn search_once(&self, scratch: &mut Scratch, text: &str, start: usize, want: Want) -> bool {
         let mut fuel = fuel_for(text.len());
@@ -200,18 +200,36 @@ impl Matcher {
         fuel: &mut isize,
     ) -> Option<Outcome> {
         let searcher = scratch.searchers[self.plan_for(want)].as_deref_mut()?;
-        let runner = searcher
-            .runner
-            .as_mut()
-            .filter(|_| text.len() < searcher.direct_below && !searcher.tuner.is_due())?;
+        if text.len() >= searcher.direct_below || searcher.tuner.is_due() {
+            return None;
+        }
         let (first, last, allowance) = (*starts.start(), *starts.end(), fuel_for(LIKELY_LONGEST).min(*fuel));
-        searcher.machine.fuel = allowance;
-        let outcome = runner.search(&mut searcher.machine, &mut scratch.slots, text, starts);
+        let (machine, slots) = (&mut searcher.machine, &mut scratch.slots);
+        machine.fuel = allowance;
+        let outcome;
+        (outcome, scratch.engine) = match &mut searcher.runner {
+            Some(runner) => (runner.search(machine, slots, text, starts), Engine::Native),
+            None => (self.interpret(want, machine, slots, text, (first, last)), Engine::Interpreter),
+        };
         let spent = allowance - searcher.machine.fuel;
         *fuel -= spent;
-        scratch.engine = Engine::Native;
         searcher.count_attempt(outcome, (first, last), &scratch.slots, spent, want);
         Some(outcome)
+    }
+
+    #[inline(never)]
+    fn interpret(
+        &self,
+        want: Want,
+        machine: &mut Machine,
+        slots: &mut [usize],
+        text: &str,
+        (first, last): (usize, usize),
+    ) -> Outcome {
+        match &self.plan(self.plan_for(want)).backtracker {
+            Ok(backtracker) => backtracker.search(machine, slots, text, first..=last),
+            Err(_) => Outcome::GaveUp,
+        }
     }
 
     #[inline(never)]
