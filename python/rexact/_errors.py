@@ -16,8 +16,12 @@ class PatternError(ValueError):
 
 
 class MisfitWarning(UserWarning):
-    """Some rows became null because a value did not fit the kind that was asked for."""
+    """Some rows became null, or were left out, because a value did not fit the kind that was asked for."""
 
 
 class DecodeWarning(UnicodeWarning, UserWarning):
     """Some rows were not valid UTF-8, and their stray bytes were read as Windows-1252."""
+
+
+class ReadWarning(UserWarning):
+    """Some records of a file were left out, or the file has something that may spoil them."""

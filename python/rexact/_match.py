@@ -2,8 +2,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, TypeVar, overload
 
+from rexact._template import with_dollars
+
 if TYPE_CHECKING:
-    from rexact._pattern import Pattern
+    from rexact import Pattern
 
 T = TypeVar("T")
 
@@ -11,11 +13,15 @@ T = TypeVar("T")
 class Match:
     """One match, with the methods of `re.Match`. Offsets are in characters."""
 
-    __slots__ = ("_spans", "re", "string")
+    __slots__ = ("_spans", "endpos", "pos", "re", "string")
 
-    def __init__(self, pattern: Pattern, string: str, spans: list[tuple[int, int] | None]) -> None:
+    def __init__(
+        self, pattern: Pattern, string: str, spans: list[tuple[int, int] | None], pos: int, endpos: int
+    ) -> None:
         self.re = pattern
         self.string = string
+        self.pos = pos
+        self.endpos = endpos
         self._spans = spans
 
     def _span(self, group: int | str) -> tuple[int, int] | None:
@@ -27,11 +33,6 @@ class Match:
 
     def _text(self, span: tuple[int, int] | None, default: T) -> str | T:
         return self.string[span[0] : span[1]] if span else default
-
-    def _fill(self, pieces: list[tuple[str, int | None]]) -> str:
-        return "".join(
-            text if index is None else self._text(self._spans[index], "") for text, index in pieces
-        )
 
     def __getitem__(self, group: int | str) -> str | None:
         return self._text(self._span(group), None)
@@ -64,7 +65,32 @@ class Match:
 
     def expand(self, template: str) -> str:
         """The template, filled in as by `Pattern.sub`."""
-        return self._fill(self.re._pieces(template))
+        values = [self._text(span, None) for span in self._spans]
+        return self.re._compiled.expand(with_dollars(template), values)
+
+    @property
+    def regs(self) -> tuple[tuple[int, int], ...]:
+        """The span of every group, from 0."""
+        return tuple(self.span(group) for group in range(self.re.groups + 1))
+
+    @property
+    def lastindex(self) -> int | None:
+        """The number of the group that closed last."""
+        last, last_span = None, (-1, -1)
+        for group in self.re._closing_order:
+            span = self._spans[group]
+            if span is None or span[1] < last_span[1]:
+                continue
+            # An empty group at this one's end is from a later round of a repeat, unless it lies inside.
+            follows_empty = last is not None and last < group and span[0] < span[1] == last_span[0]
+            if not follows_empty:
+                last, last_span = group, span
+        return last
+
+    @property
+    def lastgroup(self) -> str | None:
+        """The name of that group, if it has one."""
+        return self.re._names.get(self.lastindex or 0)
 
     def __repr__(self) -> str:
         return f"<rexact.Match span={self.span()}, match={self[0]!r}>"

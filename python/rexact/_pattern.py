@@ -2,13 +2,15 @@ from __future__ import annotations
 
 import json
 import os
-import warnings
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import islice
+from types import MappingProxyType
 from typing import Any, Literal
 
-from rexact._errors import DecodeWarning, MisfitWarning
+from rexact._flags import Flag, flags_of, settings_of
 from rexact._match import Match
-from rexact._native import Columns, Compiled
+from rexact._native import Columns, Compiled, Records
 from rexact._reports import Check, Counterexample, Diff, Difference, Example, FieldType, Finding, Lints
 from rexact._template import with_dollars
 
@@ -24,13 +26,21 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def _bounds(string: str, pos: int, endpos: int) -> tuple[int, int]:
+    length = len(string)
+    if pos == 0 and endpos >= length:
+        return 0, length
+    return min(max(pos, 0), length), min(max(endpos, 0), length)
+
+
 def compile(
     text: str,
-    policy: Literal["longest", "perl"] = "longest",
+    policy: Literal["longest", "perl"] | int = "longest",
     whole: bool = False,
     context: str | Iterable[str] | None = None,
     *,
     context_not: str | Iterable[str] | None = None,
+    flags: int = 0,
     ignore_case: bool = False,
     unicode: bool = False,
     patterns: _Path | Iterable[_Path] | None = None,
@@ -40,7 +50,15 @@ def compile(
     lists: bool = False,
     budget: int | None = None,
 ) -> Pattern:
-    """Compiles a pattern. Each argument does what the command's option of that name does."""
+    """Compiles a pattern. Each argument does what the command's option of that name does.
+
+    `flags` are those of `re`. As there, they may also be the second argument.
+    """
+    if isinstance(policy, int):
+        flags |= policy
+        policy = "longest"
+    if flags & Flag.ASCII and (unicode or flags & Flag.UNICODE):
+        raise ValueError("a pattern cannot be both ASCII and Unicode")
     settings = {
         "policy": policy,
         "whole": whole,
@@ -56,7 +74,7 @@ def compile(
         "lists": lists,
         "budget": budget,
     }
-    return Pattern(text, settings)
+    return Pattern(text, settings | settings_of(flags))
 
 
 class Pattern:
@@ -66,8 +84,14 @@ class Pattern:
         self._compiled = Compiled(text, settings)
         self._settings = settings
         self.pattern = text
-        self.groups, named = self._compiled.groups()
-        self._named = dict(named)
+        self.flags = flags_of(settings)
+        self._closing_order = self._compiled.closing_order()
+        self.groups = len(self._closing_order)
+        named = self._compiled.named_fields()
+        self._named = {name: index for name, index, _ in named}
+        self._names = {group: name for name, _, groups in named for group in groups}
+        # Of several groups with one name, the first.
+        self.groupindex = MappingProxyType({name: groups[0] for name, _, groups in named})
 
     def __reduce__(self) -> tuple[type[Pattern], tuple[str, Mapping[str, object]]]:
         return Pattern, (self.pattern, self._settings)
@@ -84,57 +108,58 @@ class Pattern:
     def __repr__(self) -> str:
         return f"rexact.compile({self.pattern!r})"
 
-    def _first(self, string: str, anchors: int) -> Match | None:
-        found = self._compiled.matches(string, anchors, 1)
-        return Match(self, string, found[0]) if found else None
+    def _first(self, string: str, pos: int, endpos: int, anchors: int) -> Match | None:
+        pos, endpos = _bounds(string, pos, endpos)
+        spans = self._compiled.first(string, pos, endpos, anchors) if pos <= endpos else None
+        return Match(self, string, spans, pos, endpos) if spans else None
 
-    def _some(self, string: str, count: int) -> Iterator[Match]:
-        return (
-            Match(self, string, spans) for spans in self._compiled.matches(string, _SEARCH, count or None)
-        )
+    def search(self, string: str, pos: int = 0, endpos: int = sys.maxsize) -> Match | None:
+        """The first match from `pos`. The string ends at `endpos`, but `^` still means its real start."""
+        return self._first(string, pos, endpos, _SEARCH)
 
-    def _pieces(self, template: str) -> list[tuple[str, int | None]]:
-        return self._compiled.template(with_dollars(template))
+    def match(self, string: str, pos: int = 0, endpos: int = sys.maxsize) -> Match | None:
+        """The match that starts at `pos`."""
+        return self._first(string, pos, endpos, _AT_START)
 
-    def search(self, string: str) -> Match | None:
-        """The first match."""
-        return self._first(string, _SEARCH)
+    def fullmatch(self, string: str, pos: int = 0, endpos: int = sys.maxsize) -> Match | None:
+        """The match of all from `pos` to `endpos`."""
+        return self._first(string, pos, endpos, _WHOLE)
 
-    def match(self, string: str) -> Match | None:
-        """The match that starts where the string does."""
-        return self._first(string, _AT_START)
+    def finditer(self, string: str, pos: int = 0, endpos: int = sys.maxsize) -> Iterator[Match]:
+        """Every match, lazily. Unlike in `re`, an empty one is not reported where the last one ended."""
+        pos, endpos = _bounds(string, pos, endpos)
+        found = self._compiled.matches(string, pos, endpos) if pos <= endpos else ()
+        return (Match(self, string, spans, pos, endpos) for spans in found)
 
-    def fullmatch(self, string: str) -> Match | None:
-        """The match of the whole string."""
-        return self._first(string, _WHOLE)
-
-    def finditer(self, string: str) -> Iterator[Match]:
-        """Every match. Unlike in `re`, an empty one is not reported where the last one ended."""
-        return self._some(string, 0)
-
-    def findall(self, string: str) -> list[Any]:
+    def findall(self, string: str, pos: int = 0, endpos: int = sys.maxsize) -> list[Any]:
         """For every match: its text, its only group's, or a tuple of its groups'."""
         if self.groups > 1:
-            return [found.groups("") for found in self.finditer(string)]
-        return [found[self.groups] or "" for found in self.finditer(string)]
+            return [found.groups("") for found in self.finditer(string, pos, endpos)]
+        return [found[self.groups] or "" for found in self.finditer(string, pos, endpos)]
 
     def sub(self, repl: str | Callable[[Match], str], string: str, count: int = 0) -> str:
         r"""Replaces the matches. A template has `$1` and `${name}`, or `\1` and `\g<name>`."""
-        pieces = self._pieces(repl) if isinstance(repl, str) else []
-        parts, copied = [], 0
-        for found in self._some(string, count):
-            parts += [
-                string[copied : found.start()],
-                found._fill(pieces) if isinstance(repl, str) else repl(found),
-            ]
-            copied = found.end()
-        return "".join(parts) + string[copied:]
+        return self.subn(repl, string, count)[0]
+
+    def subn(self, repl: str | Callable[[Match], str], string: str, count: int = 0) -> tuple[str, int]:
+        """As `sub`, with the number of replacements."""
+        if count < 0:
+            return string, 0
+        if isinstance(repl, str):
+            return self._compiled.replace(string, with_dollars(repl), count)
+
+        def replacement(spans: list[tuple[int, int] | None]) -> str:
+            # `re` takes None for the empty string.
+            text: str | None = repl(Match(self, string, spans, 0, len(string)))
+            return "" if text is None else text
+
+        return self._compiled.replace_with(string, replacement, count)
 
     def split(self, string: str, maxsplit: int = 0) -> list[str | None]:
         """The parts of the string between the matches, with each match's groups between them."""
         parts: list[str | None] = []
         copied = 0
-        for found in self._some(string, maxsplit):
+        for found in islice(self.finditer(string), max(maxsplit, 0) if maxsplit else None):
             parts += [string[copied : found.start()], *found.groups()]
             copied = found.end()
         return [*parts, string[copied:]]
@@ -143,7 +168,7 @@ class Pattern:
         """The type of each field, by its name or, as a string, its number."""
         return {
             field["name"]: FieldType(**{**field, "examples": [Example(**one) for one in field["examples"]]})
-            for field in json.loads(self._compiled.types())
+            for field in json.loads(self._compiled.types())["fields"]
         }
 
     def lint(self) -> Lints:
@@ -198,9 +223,39 @@ class Pattern:
         """
         if threads is not None and threads < 1:
             raise ValueError("threads must be at least 1")
-        columns, misfits, not_utf8 = self._compiled.extract(column, threads or _cores())
-        if not_utf8:
-            warnings.warn(not_utf8, DecodeWarning, stacklevel=2)
-        if misfits:
-            warnings.warn(misfits, MisfitWarning, stacklevel=2)
-        return columns
+        return self._compiled.extract(column, threads or _cores())
+
+    def read(
+        self,
+        path_or_paths: _Path | Iterable[_Path],
+        record_start: str | None = None,
+        encoding: str | None = None,
+        *,
+        strip_ansi: bool = False,
+        all: bool = False,
+        line_number: bool = False,
+        with_filename: bool = False,
+        strict: bool = False,
+        max_record: int | None = None,
+        threads: int | None = None,
+    ) -> Records:
+        """The records of files, as `rexact extract` gives them: an Arrow stream that is made as it is read.
+
+        Each argument does what the command's option of that name does.
+        """
+        paths = _listed(path_or_paths)
+        for path in paths:
+            # The stream's own errors reach the caller only as text, inside one of its consumer's.
+            os.stat(path)
+        settings = {
+            "record_start": record_start,
+            "encoding": encoding,
+            "strip_ansi": strip_ansi,
+            "all": all,
+            "line_number": line_number,
+            "with_filename": with_filename,
+            "strict": strict,
+            "max_record": max_record,
+            "threads": threads,
+        }
+        return self._compiled.read(paths, settings)

@@ -5,9 +5,8 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
-use encoding_rs::Encoding;
-use rexact_analysis::{Code, Kind};
-use rexact_engine::Policy;
+use rexact::records::{Compression, Format};
+use rexact::{Code, Kind, Policy};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -80,25 +79,18 @@ pub struct Extract {
     #[arg(value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
     pub files: Vec<OsString>,
     /// [default: by the ending of -o; else table on a terminal, and otherwise jsonl]
-    #[arg(long)]
+    #[arg(long, value_parser = one_of(Format::ALL, Format::name))]
     pub format: Option<Format>,
+    /// For Parquet [default: snappy]
+    #[arg(long, value_name = "CODEC", value_parser = one_of(Compression::ALL, Compression::name))]
+    pub compression: Option<Compression>,
     /// In CSV and TSV, put ' before text that a spreadsheet would run as a formula
     #[arg(long)]
     pub spreadsheet_safe: bool,
     #[command(flatten)]
-    pub shape: ShapeArgs,
+    pub columns: ColumnArgs,
     #[command(flatten)]
     pub stream: StreamArgs,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Format {
-    Jsonl,
-    Csv,
-    Tsv,
-    Table,
-    Parquet,
-    Arrow,
 }
 
 #[derive(Args)]
@@ -124,7 +116,7 @@ pub struct Infer {
     #[command(flatten)]
     pub report: ReportArgs,
     #[command(flatten)]
-    pub shape: ShapeArgs,
+    pub columns: ColumnArgs,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -320,7 +312,7 @@ pub struct RuleArgs {
 
 #[derive(Args)]
 #[command(next_help_heading = "Records")]
-pub struct ShapeArgs {
+pub struct ColumnArgs {
     /// Make every value a string
     #[arg(long, conflicts_with_all = ["kinds", "numbers"])]
     pub text: bool,
@@ -360,8 +352,8 @@ pub struct StreamArgs {
     #[arg(long)]
     pub strict: bool,
     /// The input's encoding, such as utf-16le, latin1 or shift_jis [default: by its mark, else UTF-8]
-    #[arg(long, value_name = "NAME", value_parser = encoding)]
-    pub encoding: Option<&'static Encoding>,
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<String>,
     /// Remove terminal escape sequences, such as colour codes, before matching
     #[arg(long)]
     pub strip_ansi: bool,
@@ -371,19 +363,27 @@ pub struct StreamArgs {
     /// Threads to use [default: all cores]
     #[arg(short = 'j', long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
-    /// Bytes of one record, at most 1G; a longer one is reported and left out
-    #[arg(long, value_name = "BYTES", default_value = "256M", value_parser = record_bytes, help_heading = "Limits")]
-    pub max_record: usize,
+    /// Bytes of one record, at most 1G; a longer one is reported and left out [default: 256M]
+    #[arg(long, value_name = "BYTES", value_parser = bytes, help_heading = "Limits")]
+    pub max_record: Option<usize>,
+}
+
+/// A value of the library's, by its name.
+fn one_of<T: Copy + Send + Sync>(
+    all: &'static [T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    let named =
+        move |given: String| all.iter().copied().find(|&one| name(one) == given).ok_or("no such value");
+    PossibleValuesParser::new(all.iter().map(|&one| name(one))).try_map(named)
 }
 
 fn policy() -> impl TypedValueParser<Value = Policy> {
-    PossibleValuesParser::new(["longest", "perl"]).map(|name| Policy::from_name(&name).unwrap_or_default())
+    one_of(Policy::ALL, Policy::name)
 }
 
 fn code() -> impl TypedValueParser<Value = Code> {
-    let named =
-        |name: String| Code::ALL.iter().copied().find(|code| code.name() == name).ok_or("no such code");
-    PossibleValuesParser::new(Code::ALL.iter().map(|code| code.name())).try_map(named)
+    one_of(Code::ALL, Code::name)
 }
 
 fn assignment(text: &str) -> Result<(String, String), &'static str> {
@@ -398,14 +398,6 @@ fn kind(text: &str) -> Result<(String, Kind), String> {
         format!("the kinds are {}", Kind::ALL.iter().map(|kind| kind.name()).collect::<Vec<_>>().join(", "))
     };
     Ok((name, Kind::from_name(&kind).ok_or_else(kinds)?))
-}
-
-fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
-    let known = |name: &str| Encoding::for_label_no_replacement(name.as_bytes());
-    let found = known(name)
-        .or_else(|| known(&name.replace(['-', '_'], "")))
-        .or_else(|| known(&name.to_lowercase().replace("utf16", "utf-16")));
-    found.ok_or("expected a name from the WHATWG Encoding Standard, such as utf-8, utf-16le, windows-1252 or shift_jis")
 }
 
 fn scaled(text: &str, unit: u64) -> Result<u64, &'static str> {
@@ -424,9 +416,4 @@ fn steps(text: &str) -> Result<u64, &'static str> {
 
 fn bytes(text: &str) -> Result<usize, &'static str> {
     scaled(text, 1024).map(|bytes| usize::try_from(bytes).unwrap_or(usize::MAX))
-}
-
-/// Arrow's strings have 32-bit offsets, and text can grow when it is decoded.
-fn record_bytes(text: &str) -> Result<usize, &'static str> {
-    Some(bytes(text)?).filter(|&bytes| bytes <= 1 << 30).ok_or("the limit can be at most 1G")
 }

@@ -4,9 +4,10 @@ use std::io::Write;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use anstyle::{AnsiColor, Style};
-use rexact_syntax::{Error, ErrorKind, Place};
+use rexact::frontend::{Place, json};
+use rexact::{Error, ErrorKind};
 
-use crate::failure::Failure;
+use crate::failure::{Failure, Status};
 
 pub const BOLD: Style = Style::new().bold();
 pub const DIM: Style = Style::new().dimmed();
@@ -44,23 +45,22 @@ pub fn print(text: &str) -> Result<(), Failure> {
     }
 }
 
-/// Control characters as escapes, so that a text cannot steer the terminal or break a table.
-pub fn visible(text: &str) -> String {
-    let is_hidden =
-        |c: char| c.is_control() || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
-    text.chars().fold(String::with_capacity(text.len()), |mut shown, c| {
-        if is_hidden(c) {
-            shown.extend(c.escape_default())
-        } else {
-            shown.push(c)
-        }
-        shown
-    })
+pub fn print_json(report: &json::Value) -> Result<(), Failure> {
+    print(&json::line(report))
 }
 
-/// `count` and `noun`, which takes an `s` unless there is one.
-pub fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+pub fn report(failure: Failure) -> Status {
+    match failure {
+        Failure::ClosedPipe => return Status::Yes,
+        Failure::Strict(message) => {
+            error(&message);
+            return Status::No;
+        }
+        Failure::Pattern(error) => pattern_error(&error),
+        Failure::Message(message) => error(&message),
+        Failure::LostInput => {}
+    }
+    Status::Error
 }
 
 /// A message in the manner of rustc: a title, the places with a mark under each, and notes.
@@ -111,7 +111,7 @@ impl Diagnostic<'_> {
     }
 }
 
-pub fn pattern_error(error: &Error) {
+fn pattern_error(error: &Error) {
     let help = match error.kind() {
         ErrorKind::LengthLimit => Some("--max-length raises the limit"),
         ErrorKind::NestingLimit => Some("--max-nesting raises the limit"),

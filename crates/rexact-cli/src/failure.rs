@@ -2,9 +2,8 @@
 
 use std::io;
 
-use rexact_analysis::Verdict;
-
-use crate::diagnostics;
+use rexact::frontend::cause;
+use rexact::{Verdict, records};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
@@ -28,19 +27,14 @@ impl Status {
 
 #[derive(Debug)]
 pub enum Failure {
-    Pattern(rexact_syntax::Error),
+    Pattern(rexact::Error),
     Message(String),
     /// `--strict` has met a line that it would leave out.
     Strict(String),
+    /// Some input was lost, which has been reported.
+    LostInput,
     /// Whoever reads our output has had enough.
     ClosedPipe,
-    Panic,
-}
-
-/// The cause without "(os error 2)".
-pub fn cause(error: &io::Error) -> String {
-    let text = error.to_string();
-    text.split(" (os error").next().unwrap_or(&text).to_owned()
 }
 
 impl Failure {
@@ -50,27 +44,23 @@ impl Failure {
             _ => Failure::Message(format!("cannot {action}: {}", cause(error))),
         }
     }
+}
 
-    pub fn report(self) -> Status {
-        match self {
-            Failure::ClosedPipe => return Status::Yes,
-            Failure::Strict(message) => {
-                diagnostics::error(&message);
-                return Status::No;
-            }
-            Failure::Pattern(error) => diagnostics::pattern_error(&error),
-            Failure::Message(message) => diagnostics::error(&message),
-            Failure::Panic => {
-                diagnostics::error("an internal fault stopped the run, so the output is not whole")
-            }
-        }
-        Status::Error
+impl From<rexact::Error> for Failure {
+    fn from(error: rexact::Error) -> Failure {
+        Failure::Pattern(error)
     }
 }
 
-impl From<rexact_syntax::Error> for Failure {
-    fn from(error: rexact_syntax::Error) -> Failure {
-        Failure::Pattern(error)
+impl From<records::Error> for Failure {
+    fn from(error: records::Error) -> Failure {
+        match error {
+            records::Error::Pattern(error) => Failure::Pattern(error),
+            records::Error::Strict(message) => Failure::Strict(message),
+            records::Error::Input(_) => Failure::LostInput,
+            records::Error::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
+            other => Failure::Message(other.to_string()),
+        }
     }
 }
 

@@ -5,11 +5,9 @@ mod args;
 mod commands;
 mod diagnostics;
 mod failure;
-mod formats;
-mod input;
-pub mod json;
+mod files;
+mod options;
 mod rules;
-mod stream;
 
 use std::ffi::OsString;
 
@@ -17,7 +15,6 @@ use clap::{CommandFactory, FromArgMatches};
 
 use crate::args::Cli;
 use crate::failure::{Failure, Status};
-pub use crate::input::{decode_line, read_text};
 
 /// The passes over a pattern recurse once for each level of nesting. Stack that is not used costs nothing.
 const STACK_BYTES: usize = 128 << 20;
@@ -28,11 +25,10 @@ pub fn run(arguments: Vec<OsString>) -> u8 {
         std::thread::Builder::new().stack_size(stack_bytes(&arguments)).spawn(move || dispatch(arguments));
     let outcome = match thread.map(|thread| thread.join()) {
         Ok(Ok(outcome)) => outcome,
-        Ok(Err(_)) => Err(Failure::Panic),
+        Ok(Err(_)) => Err("an internal fault stopped the run, so the output is not whole".into()),
         Err(error) => Err(Failure::io("start a thread", &error)),
     };
-    stream::remove_unfinished_files();
-    outcome.unwrap_or_else(|failure| failure.report()) as u8
+    outcome.unwrap_or_else(diagnostics::report) as u8
 }
 
 /// The large stack is only reserved where it may be needed, since it counts against `ulimit -v`.

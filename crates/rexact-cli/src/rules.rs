@@ -1,28 +1,26 @@
-//! Resolves the raw arguments that every command shares into compiled rules and a context.
+//! Resolves the raw arguments that every command shares into compiled rules.
 
 use std::collections::VecDeque;
 use std::ffi::OsString;
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use clap::ArgMatches;
-use rexact_analysis::{Context, DEFAULT_BUDGET, Subject};
-use rexact_engine::{Config, FastPath, Matcher, RuleList};
-use rexact_records::{EXTRACT_BUDGET, Layout, Shape};
-use rexact_syntax::{Definitions, Limits, Options, Origin};
+use rexact::frontend::{Origin, read_text, set_origin};
+use rexact::records::{Extractor, Options};
+use rexact::{Definitions, FastPath, RegexBuilder, RuleList};
 
-use crate::args::{DefinitionArgs, RuleArgs, ShapeArgs};
+use crate::args::{DefinitionArgs, RuleArgs};
 use crate::failure::Failure;
-use crate::input::read_text;
 
 pub struct Rules {
-    pub subject: Subject,
-    pub record_start: Option<Arc<Matcher>>,
+    pub list: RuleList,
+    /// The rules with their context, and whatever other options the command has.
+    pub extractor: Extractor,
+    pub definitions: Definitions,
     /// The positional arguments after the pattern.
     pub rest: VecDeque<OsString>,
     /// The files of rules and definitions.
     pub files_read: Vec<PathBuf>,
-    budget: Option<u64>,
 }
 
 impl DefinitionArgs {
@@ -43,24 +41,20 @@ pub fn utf8(argument: OsString, what: &str) -> Result<String, Failure> {
 }
 
 impl RuleArgs {
-    fn config(&self) -> Result<Config, Failure> {
-        let usual = Limits::default();
-        let limits = Limits {
-            length: self.max_length.unwrap_or(usual.length),
-            nesting: self.max_nesting.map_or(usual.nesting, usize::from),
-            size: self.max_size.map_or(usual.size, |size| usize::try_from(size).unwrap_or(usize::MAX)),
-            cache: self.max_cache.unwrap_or(usual.cache),
-        };
-        let syntax = Options {
-            ignore_case: self.ignore_case,
-            unicode: self.unicode,
-            dot_all: self.record_start.is_some(),
-            definitions: self.definitions.load()?,
-            limits,
-            ..Options::default()
-        };
-        let fast_path = if self.no_fast_path { FastPath::Off } else { FastPath::Auto };
-        Ok(Config { syntax, policy: self.policy, whole: self.whole, fast_path, ..Config::default() })
+    pub fn builder(&self, pattern: &str, definitions: &Definitions) -> RegexBuilder {
+        let mut builder = RegexBuilder::new(pattern);
+        builder
+            .policy(self.policy)
+            .whole(self.whole)
+            .case_insensitive(self.ignore_case)
+            .unicode(self.unicode);
+        builder.dot_matches_new_line(self.record_start.is_some()).definitions(definitions);
+        builder.fast_path(if self.no_fast_path { FastPath::Off } else { FastPath::Auto });
+        self.max_length.map(|bytes| builder.length_limit(bytes));
+        self.max_nesting.map(|depth| builder.nest_limit(depth.into()));
+        self.max_size.map(|nodes| builder.size_limit(usize::try_from(nodes).unwrap_or(usize::MAX)));
+        self.max_cache.map(|bytes| builder.dfa_size_limit(bytes));
+        builder
     }
 
     /// The rules of `-e` and `-f`, in the order of the command line.
@@ -84,11 +78,20 @@ impl RuleArgs {
 
     /// `after` holds the command's other positional arguments. With `-e` or `-f` they all move up by one.
     pub fn resolve(
-        self,
+        &self,
         matches: &ArgMatches,
         after: impl IntoIterator<Item = OsString>,
     ) -> Result<Rules, Failure> {
-        let mut config = self.config()?;
+        self.resolve_with(matches, after, Options::default())
+    }
+
+    pub fn resolve_with(
+        &self,
+        matches: &ArgMatches,
+        after: impl IntoIterator<Item = OsString>,
+        mut options: Options,
+    ) -> Result<Rules, Failure> {
+        let definitions = self.definitions.load()?;
         let mut rest: VecDeque<OsString> = self.pattern.clone().into_iter().chain(after).collect();
         let mut texts = self.listed(matches)?;
         if let (true, Some(file)) = (texts.is_empty(), self.rule_file.first()) {
@@ -97,21 +100,13 @@ impl RuleArgs {
             let pattern = rest.pop_front().ok_or("there is no pattern: give one, or rules with -e or -f")?;
             texts.push((utf8(pattern, "pattern")?, Origin::default()));
         }
-        let context = Context::parse(&self.context, &self.context_not, &config)?;
-        let of_starts = Config { whole: false, at_start: true, ..config.for_language() };
-        let record_start =
-            self.record_start.map(|text| Matcher::new(&text, &of_starts).map(Arc::new)).transpose()?;
         let compile = |(text, origin): (String, Origin)| {
-            config.syntax.origin = origin;
-            Matcher::new(&text, &config).map(Arc::new)
+            set_origin(&mut self.builder(&text, &definitions), origin).build()
         };
-        let subject = Subject {
-            list: Arc::new(RuleList::new(texts.into_iter().map(compile).collect::<Result<_, _>>()?)),
-            context: if record_start.is_some() { context.with_newlines() } else { context },
-            budget: self.budget.unwrap_or(DEFAULT_BUDGET),
-        };
-        let files_read = [self.rule_file, self.definitions.patterns].concat();
-        Ok(Rules { subject, record_start, rest, files_read, budget: self.budget })
+        let list = RuleList::new(texts.into_iter().map(compile).collect::<Result<Vec<_>, _>>()?);
+        self.fill(&mut options);
+        let files_read = [&self.rule_file[..], &self.definitions.patterns].concat();
+        Ok(Rules { extractor: Extractor::new(&list, &options)?, list, definitions, rest, files_read })
     }
 }
 
@@ -128,43 +123,5 @@ impl Rules {
             }
             None => Ok(()),
         }
-    }
-
-    /// The subject, over the records that reading a file can give.
-    pub fn subject_for_files(&self) -> Subject {
-        let mut subject = self.subject.clone();
-        if self.record_start.is_none() {
-            subject.context = subject.context.without_newlines();
-        }
-        subject
-    }
-
-    /// The columns that `extract` writes.
-    pub fn layout(&self, args: &ShapeArgs, untyped: bool) -> Result<Layout, Failure> {
-        let ShapeArgs {
-            text,
-            numbers,
-            spans,
-            all,
-            lists,
-            line_number: line_numbers,
-            with_filename: file_names,
-            ..
-        } = *args;
-        let shape = Shape {
-            text,
-            kinds: args.kinds.clone(),
-            numbers,
-            spans,
-            all,
-            lists,
-            line_numbers,
-            file_names,
-            untyped,
-        };
-        Ok(Layout::new(
-            Subject { budget: self.budget.unwrap_or(EXTRACT_BUDGET), ..self.subject_for_files() },
-            &shape,
-        )?)
     }
 }

@@ -5,13 +5,12 @@ use std::sync::Arc;
 
 use arrow_array::ffi::{FFI_ArrowArray, FFI_ArrowSchema, from_ffi_and_data_type};
 use arrow_array::ffi_stream::FFI_ArrowArrayStream;
-use arrow_array::{ArrayRef, NullArray, RecordBatch, RecordBatchIterator, make_array};
+use arrow_array::{ArrayRef, NullArray, RecordBatch, RecordBatchIterator, RecordBatchReader, make_array};
 use arrow_schema::{DataType, SchemaRef};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
-
-use crate::strings::{holds_only_nulls, is_text};
+use rexact::frontend::is_text;
 
 /// `ArrowArrayStream` of the C stream interface. The `arrow` crate reads only streams of tables, and a
 /// chunked column is a stream of plain arrays.
@@ -41,6 +40,13 @@ fn text_type(schema: &FFI_ArrowSchema) -> PyResult<DataType> {
         other => {
             Err(PyTypeError::new_err(format!("expected a column of strings, not of {other}: cast it first")))
         }
+    }
+}
+
+fn holds_only_nulls(data_type: &DataType) -> bool {
+    match data_type {
+        DataType::Dictionary(_, values) => holds_only_nulls(values),
+        other => *other == DataType::Null,
     }
 }
 
@@ -122,7 +128,14 @@ fn import_stream(capsule: &Bound<'_, PyAny>) -> PyResult<Vec<ArrayRef>> {
     }
 }
 
-fn export_schema<'py>(py: Python<'py>, schema: &SchemaRef) -> PyResult<Bound<'py, PyCapsule>> {
+pub fn export_stream(
+    py: Python<'_>,
+    reader: impl RecordBatchReader + Send + 'static,
+) -> PyResult<Bound<'_, PyCapsule>> {
+    PyCapsule::new_with_value(py, FFI_ArrowArrayStream::new(Box::new(reader)), c"arrow_array_stream")
+}
+
+pub fn export_schema<'py>(py: Python<'py>, schema: &SchemaRef) -> PyResult<Bound<'py, PyCapsule>> {
     PyCapsule::new_with_value(
         py,
         FFI_ArrowSchema::try_from(schema.as_ref()).map_err(invalid)?,
@@ -157,8 +170,10 @@ impl Columns {
         requested_schema: Option<Bound<'py, PyAny>>,
     ) -> PyResult<Bound<'py, PyCapsule>> {
         drop(requested_schema);
-        let reader = RecordBatchIterator::new(self.batches.clone().into_iter().map(Ok), self.schema.clone());
-        PyCapsule::new_with_value(py, FFI_ArrowArrayStream::new(Box::new(reader)), c"arrow_array_stream")
+        export_stream(
+            py,
+            RecordBatchIterator::new(self.batches.clone().into_iter().map(Ok), self.schema.clone()),
+        )
     }
 
     fn __len__(&self) -> usize {

@@ -2,11 +2,13 @@
 
 #[allow(unsafe_code)]
 mod capsule;
-mod columns;
 mod errors;
 mod offsets;
 mod pattern;
-mod strings;
+#[allow(unsafe_code)]
+mod reading;
+mod search;
+mod settings;
 
 /// With glibc's allocator, page faults in new columns take a third of the time of `extract`.
 #[cfg(target_os = "linux")]
@@ -21,6 +23,10 @@ mod native {
     use crate::capsule::{Columns, Schema};
     #[pymodule_export]
     use crate::pattern::Compiled;
+    #[pymodule_export]
+    use crate::reading::Records;
+    #[pymodule_export]
+    use crate::search::Matches;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,104 +1,38 @@
 //! A compiled pattern. Reports cross into Python as the JSON that the command prints.
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::OnceLock;
 
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use rexact_analysis::{Claim, Code, Context, DEFAULT_BUDGET, Kind, Subject};
-use rexact_cli::json;
-use rexact_engine::{Config, Matcher, Policy, Scratch, Walk};
-use rexact_records::{EXTRACT_BUDGET, Layout, Shape, arrow_schema};
-use serde_json::Value;
+use pyo3::types::PyString;
+use rexact::frontend::{self, Anchors, Spans, json};
+use rexact::records::{Extractor, Options};
+use rexact::{Captures, Claim, Definitions, Regex, Replacer};
 
 use crate::capsule::{Columns, Schema, import};
-use crate::columns::extract;
-use crate::errors::refusal;
+use crate::errors::{exception, refusal, warn};
 use crate::offsets::Offsets;
-
-/// Matching a shorter text takes less time than handing over the interpreter's lock.
-const LONG_TEXT: usize = 16 << 10;
-
-type Spans = Vec<Option<(usize, usize)>>;
-
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-pub struct Settings {
-    policy: String,
-    whole: bool,
-    ignore_case: bool,
-    unicode: bool,
-    context: Vec<String>,
-    context_not: Vec<String>,
-    definitions: Vec<(String, String)>,
-    types: Vec<(String, String)>,
-    numbers: bool,
-    lists: bool,
-    budget: Option<u64>,
-}
-
-/// A matcher, and the working memory that calls hand on to each other.
-struct Searcher {
-    matcher: Arc<Matcher>,
-    spare: Mutex<Vec<Scratch>>,
-}
+use crate::reading::Records;
+use crate::search::{Bookmark, Matches};
+use crate::settings::{ReadSettings, Settings};
 
 #[pyclass(frozen, module = "rexact._native")]
 pub struct Compiled {
-    subject: Subject,
-    shape: Shape,
-    budget: Option<u64>,
-    /// For `search`, `match` and `fullmatch`.
-    searchers: [OnceLock<Result<Searcher, rexact_syntax::Error>>; 3],
-    layout: OnceLock<Result<Layout, String>>,
+    regex: Regex,
+    options: Options,
+    extractor: Extractor,
+    /// For `match` and `fullmatch`.
+    anchored: [OnceLock<Result<Regex, rexact::Error>>; 2],
+    bookmark: Bookmark,
 }
 
-impl Searcher {
-    fn matches(&self, text: &str, most: usize) -> Vec<Spans> {
-        let spare = || self.spare.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut scratch = spare().pop().unwrap_or_else(|| self.matcher.scratch());
-        let (mut walk, mut offsets, mut found) = (Walk::new(text), Offsets::new(text), Vec::new());
-        while found.len() < most && self.matcher.find_next(&mut scratch, text, &mut walk) {
-            let captures = 0..self.matcher.pattern().capture_count();
-            found
-                .push(captures.map(|capture| scratch.span(capture).map(|span| offsets.span(span))).collect());
-        }
-        spare().push(scratch);
-        found
-    }
-}
+/// Counts the matches that it replaces.
+struct Counting<'c, R>(R, &'c mut usize);
 
-fn policy(name: &str) -> PyResult<Policy> {
-    Policy::from_name(name)
-        .ok_or_else(|| PyValueError::new_err(format!("the policies are 'longest' and 'perl', not '{name}'")))
-}
-
-fn kind((field, name): (String, String)) -> PyResult<(String, Kind)> {
-    let kinds = || Kind::ALL.iter().map(|kind| kind.name()).collect::<Vec<_>>().join(", ");
-    Ok((
-        field,
-        Kind::from_name(&name)
-            .ok_or_else(|| PyValueError::new_err(format!("the kinds are {}, not '{name}'", kinds())))?,
-    ))
-}
-
-impl Compiled {
-    fn matcher(&self) -> &Arc<Matcher> {
-        &self.subject.rules()[0]
-    }
-
-    /// A value of a column may hold newlines, and a row that does not match is null throughout.
-    fn layout(&self, py: Python<'_>) -> PyResult<&Layout> {
-        let build = || {
-            let (context, budget) =
-                (self.subject.context.clone().with_newlines(), self.budget.unwrap_or(EXTRACT_BUDGET));
-            let mut layout = Layout::new(Subject { context, budget, ..self.subject.clone() }, &self.shape)?;
-            layout.columns.iter_mut().for_each(|column| column.nullable = true);
-            Ok(layout)
-        };
-        py.detach(|| self.layout.get_or_init(build))
-            .as_ref()
-            .map_err(|message| PyValueError::new_err(message.clone()))
+impl<R: Replacer> Replacer for Counting<'_, R> {
+    fn replace_append(&mut self, captures: &Captures<'_>, out: &mut String) {
+        *self.1 += 1;
+        self.0.replace_append(captures, out);
     }
 }
 
@@ -106,83 +40,106 @@ impl Compiled {
 impl Compiled {
     #[new]
     fn new(text: &str, settings: Settings) -> PyResult<Compiled> {
-        let mut config =
-            Config { policy: policy(&settings.policy)?, whole: settings.whole, ..Config::default() };
-        (config.syntax.ignore_case, config.syntax.unicode) = (settings.ignore_case, settings.unicode);
-        for (name, pattern) in &settings.definitions {
-            config.syntax.definitions.define(name, pattern).map_err(refusal)?;
-        }
-        let matcher = Matcher::new(text, &config).map_err(refusal)?;
-        let context = Context::parse(&settings.context, &settings.context_not, &config).map_err(refusal)?;
-        let kinds = settings.types.into_iter().map(kind).collect::<PyResult<_>>()?;
+        let (regex, options) = (settings.compile(text)?, settings.options()?);
+        let extractor = Extractor::new(&regex, &options).map_err(exception)?;
         Ok(Compiled {
-            subject: Subject::of_one(Arc::new(matcher), context, settings.budget.unwrap_or(DEFAULT_BUDGET)),
-            shape: Shape { kinds, numbers: settings.numbers, lists: settings.lists, ..Shape::default() },
-            budget: settings.budget,
-            searchers: Default::default(),
-            layout: OnceLock::new(),
+            regex,
+            options,
+            extractor,
+            anchored: Default::default(),
+            bookmark: Bookmark::default(),
         })
     }
 
     /// The definitions of Logstash pattern files that are not the built-in ones.
     #[staticmethod]
     fn read_definitions(paths: Vec<PathBuf>) -> PyResult<Vec<(String, String)>> {
-        let (built_in, mut all) = (rexact_syntax::Definitions::new(), rexact_syntax::Definitions::new());
+        let (built_in, mut all) = (Definitions::new(), Definitions::new());
         paths
             .iter()
-            .try_for_each(|path| all.add_path_with(path, &rexact_cli::read_text).map(drop))
+            .try_for_each(|path| all.add_path_with(path, &frontend::read_text).map(drop))
             .map_err(refusal)?;
         let added = all.iter().filter(|definition| built_in.iter().all(|known| known != *definition));
         Ok(added.map(|(name, pattern)| (name.to_owned(), pattern.to_owned())).collect())
     }
 
-    /// The number of groups, and the index of each named field among a match's spans.
-    fn groups(&self) -> (usize, Vec<(String, usize)>) {
-        let (pattern, named) =
-            (self.matcher().pattern(), self.matcher().pattern().fields.iter().filter(|field| field.named));
-        (pattern.group_names.len() - 1, named.map(|field| (field.name.to_string(), field.capture)).collect())
+    /// The numbers of the groups, in the order in which they close.
+    fn closing_order(&self) -> Vec<usize> {
+        frontend::closing_order(&self.regex)
     }
 
-    /// `anchors` is 0 to search, 1 to match at the start, and 2 to match the whole text.
-    fn matches(
+    /// For each named field: its index among a match's spans, and the numbers of its groups.
+    fn named_fields(&self) -> Vec<(&str, usize, &[usize])> {
+        frontend::named_fields(&self.regex).collect()
+    }
+
+    fn matches(&self, string: Bound<'_, PyString>, start: usize, end: usize) -> PyResult<Matches> {
+        Matches::new(&self.regex, string, (start, end), &self.bookmark)
+    }
+
+    /// `anchors` is 0 to search, 1 to match at `start`, and 2 to match up to `end` as well.
+    fn first(
         &self,
-        py: Python<'_>,
-        text: &str,
+        string: Bound<'_, PyString>,
+        start: usize,
+        end: usize,
         anchors: usize,
-        most: Option<usize>,
-    ) -> PyResult<Vec<Spans>> {
-        let searcher = self.searchers[anchors.min(2)].get_or_init(|| {
-            let config = self.matcher().config();
-            let config =
-                Config { at_start: anchors > 0, whole: config.whole || anchors > 1, ..config.clone() };
-            Ok(Searcher { matcher: Arc::new(self.matcher().with_config(&config)?), spare: Mutex::default() })
-        });
-        let searcher = searcher.as_ref().map_err(|error| refusal(error.clone()))?;
-        let find = || searcher.matches(text, most.unwrap_or(usize::MAX));
-        Ok(if text.len() < LONG_TEXT { find() } else { py.detach(find) })
+    ) -> PyResult<Option<Spans>> {
+        let anchored = |index: usize, anchors| {
+            let compiled = self.anchored[index].get_or_init(|| frontend::anchored(&self.regex, anchors));
+            compiled.as_ref().map_err(|error| refusal(error.clone()))
+        };
+        let regex = match anchors {
+            0 => &self.regex,
+            1 => anchored(0, Anchors::Start)?,
+            _ => anchored(1, Anchors::Both)?,
+        };
+        let py = string.py();
+        Matches::new(regex, string, (start, end), &self.bookmark)?.__next__(py)
     }
 
-    /// Each piece of a template: text, or the index of a span.
-    fn template(&self, text: &str) -> PyResult<Vec<(String, Option<usize>)>> {
-        let pieces =
-            self.subject.templates(text).map_err(refusal)?.into_iter().flat_map(|template| template.pieces);
-        let piece = |piece| match piece {
-            rexact_syntax::Piece::Text(text) => (text, None),
-            rexact_syntax::Piece::Capture(capture) => (String::new(), Some(capture)),
+    /// The text with up to `limit` matches replaced, or all if that is 0, and their number.
+    fn replace(&self, py: Python<'_>, text: &str, template: &str, limit: usize) -> PyResult<(String, usize)> {
+        let (template, mut count) = (self.regex.template(template).map_err(refusal)?, 0);
+        Ok((
+            py.detach(|| self.regex.replacen(text, limit, Counting(&template, &mut count))).into_owned(),
+            count,
+        ))
+    }
+
+    /// The same with a function, which gets the spans of each match.
+    fn replace_with(
+        &self,
+        string: Bound<'_, PyString>,
+        function: Bound<'_, PyAny>,
+        limit: usize,
+    ) -> PyResult<(String, usize)> {
+        let (text, mut count, mut failure) = (string.to_str()?, 0, None);
+        let mut offsets = Offsets::new(text, string.len()?);
+        let call = |captures: &Captures<'_>| {
+            let called = failure.is_none().then(|| {
+                function.call1((offsets.spans(text, frontend::spans(captures)),))?.extract::<String>()
+            });
+            called.and_then(|called| called.map_err(|error| failure = Some(error)).ok()).unwrap_or_default()
         };
-        Ok(pieces.map(piece).collect())
+        let replaced = self.regex.replacen(text, limit, Counting(call, &mut count)).into_owned();
+        failure.map_or(Ok((replaced, count)), Err)
+    }
+
+    /// The template, filled in with the text of each of a match's spans.
+    fn expand(&self, template: &str, values: Vec<Option<String>>) -> PyResult<String> {
+        Ok(frontend::expand(&self.regex.template(template).map_err(refusal)?, &values))
     }
 
     fn types(&self, py: Python<'_>) -> String {
-        let types = py.detach(|| self.subject.describe(&self.subject.infer_fields(0)));
-        Value::from_iter(types.iter().map(|field| json::field_type(field, false))).to_string()
+        json::types(&py.detach(|| self.extractor.analysis().types()), None, false).to_string()
     }
 
     fn lint(&self, py: Python<'_>) -> String {
-        let mut lints = py.detach(|| self.subject.lint(Code::ALL));
-        let mut offsets = Offsets::new(self.matcher().pattern().text());
+        let (mut lints, mut offsets) = (py.detach(|| self.extractor.analysis().lint()), Offsets::default());
         for finding in &mut lints.findings {
-            (finding.span.start, finding.span.end) = offsets.span((finding.span.start, finding.span.end));
+            (finding.span.start, finding.span.end) =
+                offsets.span(self.regex.as_str(), (finding.span.start, finding.span.end));
         }
         let mut report = json::lints(&lints, &[]);
         report["undecided"] = lints.undecided.iter().map(|(_, code)| code.name()).collect();
@@ -196,33 +153,32 @@ impl Compiled {
         rewrite: Option<(String, String)>,
         total: bool,
     ) -> PyResult<String> {
-        let fields = fields.iter().map(|(name, expected)| self.subject.field_claim(name, expected));
-        let rewrite = rewrite.map(|(template, expected)| self.subject.rewrite_claim(&template, &expected));
-        let claims: Result<Vec<Claim>, _> =
-            fields.chain(rewrite).chain(total.then_some(Ok(Claim::Total))).collect();
-        let claims = claims.map_err(refusal)?;
-        Ok(json::check(&py.detach(|| self.subject.check(&claims))).to_string())
+        let fields = fields.iter().map(|(name, expected)| Claim::Field(name, expected));
+        let rewrite = rewrite.as_ref().map(|(template, expected)| Claim::Rewrite(template, expected));
+        let claims: Vec<Claim> = fields.chain(rewrite).chain(total.then_some(Claim::Total)).collect();
+        Ok(json::check(&py.detach(|| self.extractor.analysis().check(&claims)).map_err(refusal)?).to_string())
     }
 
-    fn diff(&self, py: Python<'_>, other: &Compiled) -> String {
-        let Subject { context, budget, .. } = &self.subject;
-        json::diff(&py.detach(|| rexact_analysis::diff(self.matcher(), other.matcher(), context, *budget)))
-            .to_string()
+    fn diff(&self, py: Python<'_>, other: &Compiled) -> PyResult<String> {
+        Ok(json::diff(&py.detach(|| self.extractor.analysis().diff(&other.regex)).map_err(refusal)?)
+            .to_string())
     }
 
     fn schema(&self, py: Python<'_>) -> PyResult<Schema> {
-        Ok(Schema(arrow_schema(self.layout(py)?)))
+        py.detach(|| frontend::column_schema(&self.extractor)).map(Schema).map_err(exception)
     }
 
-    /// The columns, a warning if some values did not fit their kinds, and one if some rows were not UTF-8.
-    fn extract(
-        &self,
-        column: &Bound<'_, PyAny>,
-        threads: usize,
-    ) -> PyResult<(Columns, Option<String>, Option<String>)> {
-        let (layout, chunks) = (self.layout(column.py())?, import(column)?);
-        let made = column.py().detach(|| extract(layout, &chunks, threads)).map_err(PyValueError::new_err)?;
-        let (misfits, not_utf8) = (made.misfit_warning(), made.decode_warning());
-        Ok((Columns { schema: arrow_schema(layout), batches: made.batches }, misfits, not_utf8))
+    fn extract(&self, column: &Bound<'_, PyAny>, threads: usize) -> PyResult<Columns> {
+        let (py, Schema(schema), chunks) = (column.py(), self.schema(column.py())?, import(column)?);
+        let made = py.detach(|| frontend::extract_column(&self.extractor, &chunks, threads));
+        let (batches, notices) = made.map_err(exception)?;
+        warn(py, &notices, 2).map(|()| Columns { schema, batches })
+    }
+
+    fn read(&self, py: Python<'_>, paths: Vec<PathBuf>, settings: ReadSettings) -> PyResult<Records> {
+        let mut options = self.options.clone();
+        settings.fill(&mut options);
+        let extractor = Extractor::new(&self.regex, &options).map_err(exception)?;
+        Ok(Records { schema: py.detach(|| extractor.schema()).map_err(exception)?, extractor, paths })
     }
 }

@@ -1,21 +1,29 @@
-//! From matches to typed records, for the command and for Python.
+//! From records of text to typed rows, Arrow batches and files.
 //!
-//! A [`Layout`] fixes the columns before any input is read. An [`Extractor`] turns each record into
-//! [`Row`]s, which a [`TextWriter`] or a [`BatchBuilder`] takes.
+//! [`Options`] and the rules make a [`Task`]. From that, [`columns`] fixes the names and types before any input is
+//! read. The [`pipeline`] hands records to threads, where [`rows`] matches them, and one of the [`formats`] takes
+//! the rows. [`rewrite`] is another job for the same pipeline, and [`in_memory`] matches an Arrow column without it.
 
-mod batch;
-mod escape;
-mod extractor;
-mod layout;
-mod row;
-mod schema;
-mod text;
-mod typing;
+mod columns;
+mod error;
+mod formats;
+mod in_memory;
+mod options;
+mod pipeline;
+mod rewrite;
+mod rows;
+mod task;
 
-pub use batch::BatchBuilder;
-pub use extractor::{Extractor, Rejection};
-pub use layout::{Column, EXTRACT_BUDGET, Layout, Shape, Source, Unproved};
-pub use row::{Cell, Provenance, Row};
-pub use schema::{SqlLists, arrow_schema, arrow_schema_text, json_schema, sql_schema};
-pub use text::{Cells, TextFormat, TextWriter};
-pub use typing::{Proved, Typing};
+pub use crate::columns::layout::{Column, Content, Layout};
+pub use crate::columns::schema::{SqlLists, arrow_schema, arrow_schema_text, json_schema, sql_schema};
+pub use crate::error::Error;
+pub use crate::formats::in_process::{Batches, Row, Rows, Value};
+pub use crate::formats::table::visible;
+pub use crate::formats::write;
+pub use crate::in_memory::{extract_column, is_text};
+pub use crate::options::{Compression, Format, Options};
+pub use crate::pipeline::input::{Input, Observer};
+pub use crate::pipeline::output::{Output, remove_unfinished_files};
+pub use crate::pipeline::summary::Summary;
+pub use crate::rewrite::Rewrite;
+pub use crate::task::Task;

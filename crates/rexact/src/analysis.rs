@@ -1,10 +1,12 @@
 use std::sync::Arc;
 
-use rexact_analysis::{Claim, Context, DEFAULT_BUDGET, Subject};
+use rexact_analysis::{Context, DEFAULT_BUDGET, Subject};
 use rexact_engine::RuleList;
 use rexact_syntax::ErrorKind;
 
-use crate::{Code, Counterexample, Difference, Error, FieldType, Hyperautomaton, Lints, Regex, Verdict};
+use crate::{
+    Code, Counterexample, Difference, Error, FieldType, Hyperautomaton, Lints, Policy, Regex, Verdict,
+};
 
 /// Questions about a pattern, or a list of rules, over all the inputs of a context.
 ///
@@ -22,7 +24,19 @@ use crate::{Code, Counterexample, Difference, Error, FieldType, Hyperautomaton, 
 /// ```
 #[derive(Clone, Debug)]
 pub struct Analysis {
-    subject: Subject,
+    pub(crate) subject: Subject,
+}
+
+/// Something to prove about every input of the context, with [`Analysis::check`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Claim<'a> {
+    /// Each value of the field with this name is wholly matched by this pattern.
+    Field(&'a str, &'a str),
+    /// Each input that matches is, once its first match is replaced by this template, wholly matched by this pattern.
+    Rewrite(&'a str, &'a str),
+    /// Each input matches.
+    Total,
 }
 
 impl Analysis {
@@ -72,20 +86,30 @@ impl Analysis {
         self.subject.rules().first().and_then(|_| self.subject.automaton().ok())
     }
 
+    /// Whether all the claims hold. A counterexample is the shortest for any of them.
+    pub fn check(&self, claims: &[Claim<'_>]) -> Result<Verdict<Counterexample>, Error> {
+        let compile = |claim: &Claim<'_>| match *claim {
+            Claim::Field(name, expected) => self.subject.field_claim(name, expected),
+            Claim::Rewrite(template, expected) => self.subject.rewrite_claim(template, expected),
+            Claim::Total => Ok(rexact_analysis::Claim::Total),
+        };
+        Ok(self.subject.check(&claims.iter().map(compile).collect::<Result<Vec<_>, _>>()?))
+    }
+
     /// Whether each value of a field is wholly matched by `expected`.
     pub fn check_field(&self, name: &str, expected: &str) -> Result<Verdict<Counterexample>, Error> {
-        Ok(self.subject.check(&[self.subject.field_claim(name, expected)?]))
+        self.check(&[Claim::Field(name, expected)])
     }
 
     /// Whether each input that matches is, once its first match is replaced by `template`, wholly matched
     /// by `expected`.
     pub fn check_rewrite(&self, template: &str, expected: &str) -> Result<Verdict<Counterexample>, Error> {
-        Ok(self.subject.check(&[self.subject.rewrite_claim(template, expected)?]))
+        self.check(&[Claim::Rewrite(template, expected)])
     }
 
     /// Whether each input matches.
     pub fn check_total(&self) -> Verdict<Counterexample> {
-        self.subject.check(&[Claim::Total])
+        self.subject.check(&[rexact_analysis::Claim::Total])
     }
 
     /// Whether `other` matches the same inputs with the same field values. A list of several rules is refused.
@@ -110,8 +134,18 @@ impl Analysis {
         }
     }
 
+    /// Whether the rules would match the same inputs with the same field values under another policy.
+    pub fn diff_policy(&self, policy: Policy) -> Result<Verdict<Difference>, Error> {
+        self.subject.diff_policy(policy)
+    }
+
     /// The findings of every lint.
     pub fn lint(&self) -> Lints {
-        self.subject.lint(Code::ALL)
+        self.lint_only(Code::ALL)
+    }
+
+    /// The findings of some lints.
+    pub fn lint_only(&self, codes: &[Code]) -> Lints {
+        self.subject.lint(codes)
     }
 }

@@ -29,7 +29,7 @@ impl RegexBuilder {
         Matcher::new(&self.pattern, &self.config).map(Regex::from_matcher)
     }
 
-    fn with(&mut self, change: impl FnOnce(&mut Config)) -> &mut RegexBuilder {
+    pub(crate) fn with(&mut self, change: impl FnOnce(&mut Config)) -> &mut RegexBuilder {
         change(&mut self.config);
         self
     }
@@ -62,6 +62,11 @@ impl RegexBuilder {
     /// The flag `s`: `.` takes a newline too.
     pub fn dot_matches_new_line(&mut self, yes: bool) -> &mut RegexBuilder {
         self.with(|config| config.syntax.dot_all = yes)
+    }
+
+    /// The flag `x`: whitespace is skipped, and `#` starts a comment.
+    pub fn ignore_whitespace(&mut self, yes: bool) -> &mut RegexBuilder {
+        self.with(|config| config.syntax.extended = yes)
     }
 
     /// What `%{NAME}` can name. The default is the built-in definitions.

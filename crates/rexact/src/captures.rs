@@ -67,7 +67,7 @@ impl fmt::Debug for Match<'_> {
 #[derive(Clone)]
 pub struct Captures<'t> {
     text: &'t str,
-    spans: Vec<Option<(usize, usize)>>,
+    pub(crate) spans: Vec<Option<(usize, usize)>>,
     pub(crate) pattern: Arc<Pattern>,
 }
 

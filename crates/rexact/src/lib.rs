@@ -19,7 +19,8 @@
 //! ```
 //!
 //! With the feature `derive`, `#[derive(FromMatch)]` fills a struct or an enum from a match, and what
-//! the pattern cannot guarantee is a compile error.
+//! the pattern cannot guarantee is a compile error. With the feature `records`, the module `records` does all
+//! that `rexact extract` does.
 #![warn(missing_docs)]
 
 mod analysis;
@@ -28,8 +29,13 @@ mod captures;
 #[cfg(feature = "derive")]
 #[doc(hidden)]
 pub mod derive_support;
+#[cfg(feature = "records")]
+#[doc(hidden)]
+pub mod frontend;
 mod iter;
 mod pool;
+#[cfg(feature = "records")]
+pub mod records;
 mod regex;
 mod replace;
 mod rules;
@@ -43,7 +49,7 @@ pub use rexact_derive::FromMatch;
 pub use rexact_engine::{FastPath, Policy};
 pub use rexact_syntax::{Definitions, Error, ErrorKind};
 
-pub use crate::analysis::Analysis;
+pub use crate::analysis::{Analysis, Claim};
 pub use crate::builder::RegexBuilder;
 pub use crate::captures::{CaptureLocations, Captures, Match};
 pub use crate::iter::{CaptureMatches, Matches, Split};
@@ -51,6 +57,6 @@ pub use crate::regex::Regex;
 pub use crate::replace::{Replacer, Template};
 pub use crate::rules::RuleList;
 
-#[cfg(all(doctest, feature = "derive"))]
+#[cfg(all(doctest, feature = "derive", feature = "records"))]
 #[doc = include_str!("../../../docs/rust.md")]
 struct Manual;

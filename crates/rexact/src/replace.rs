@@ -15,7 +15,7 @@ pub trait Replacer {
 pub struct Template {
     text: String,
     regex: Regex,
-    parsed: rexact_syntax::Template,
+    pub(crate) parsed: rexact_syntax::Template,
 }
 
 impl Replacer for &Template {

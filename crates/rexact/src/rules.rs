@@ -38,6 +38,11 @@ impl RuleList {
         &self.0.rules
     }
 
+    #[cfg(feature = "records")]
+    pub(crate) fn list(&self) -> &Arc<rexact_engine::RuleList> {
+        &self.0.list
+    }
+
     fn scratch(&self) -> Lease<'_, RuleScratch> {
         self.0.pool.lease(|| self.0.list.scratch())
     }
@@ -57,6 +62,24 @@ impl RuleList {
     /// Types, proofs and lints for these rules. Each rule sees only the inputs that the earlier ones leave.
     pub fn analysis(&self) -> Analysis {
         Analysis::new(self.0.list.clone())
+    }
+}
+
+impl From<Regex> for RuleList {
+    fn from(rule: Regex) -> RuleList {
+        RuleList::new([rule])
+    }
+}
+
+impl From<&Regex> for RuleList {
+    fn from(rule: &Regex) -> RuleList {
+        rule.clone().into()
+    }
+}
+
+impl From<&RuleList> for RuleList {
+    fn from(rules: &RuleList) -> RuleList {
+        rules.clone()
     }
 }
 

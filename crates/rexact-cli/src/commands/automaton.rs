@@ -1,22 +1,21 @@
 use std::collections::BTreeMap;
 
 use clap::ArgMatches;
-use rexact_analysis::Hyperautomaton;
+use rexact::Hyperautomaton;
+use rexact::frontend::json;
 
-use super::print_json;
 use crate::args::Automaton;
-use crate::diagnostics::{error, print};
+use crate::diagnostics::{error, print, print_json};
 use crate::failure::{Failure, Status};
-use crate::json;
 
 pub fn run(mut args: Automaton, matches: &ArgMatches) -> Result<Status, Failure> {
     args.rules.whole = true;
     let rules = args.rules.resolve(matches, [])?;
     rules.expect_no_more()?;
-    if rules.subject.rules().len() > 1 {
+    if rules.list.rules().len() > 1 {
         return Err("automaton is for one pattern, and was given several".into());
     }
-    let Ok(automaton) = rules.subject.automaton() else {
+    let Some(automaton) = rules.extractor.analysis().automaton() else {
         error("the automaton is too large for the budget; --budget raises it");
         return Ok(Status::Undecided);
     };

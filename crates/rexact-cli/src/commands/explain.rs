@@ -2,16 +2,12 @@ use std::ops::Range;
 
 use anstyle::{AnsiColor, Style};
 use clap::ArgMatches;
-use rexact_analysis::{Explanation, Stop, explain};
-use rexact_language::quote;
-use rexact_syntax::Pattern;
-use rexact_syntax::ast::Span;
-use serde_json::{Map, Value, json};
+use rexact::Regex;
+use rexact::frontend::{Explanation, Stop, explain, is_in_context, json, place_in_pattern, quote, visible};
 use unicode_width::UnicodeWidthStr;
 
-use super::print_json;
 use crate::args::Explain;
-use crate::diagnostics::{BAD, BOLD, DIM, GOOD, print, visible};
+use crate::diagnostics::{BAD, BOLD, DIM, GOOD, print, print_json};
 use crate::failure::{Failure, Status};
 
 const COLOURS: [AnsiColor; 5] =
@@ -21,24 +17,12 @@ pub fn run(args: Explain, matches: &ArgMatches) -> Result<Status, Failure> {
     let mut rules = args.rules.resolve(matches, args.text)?;
     let text = rules.next_text("text")?;
     rules.expect_no_more()?;
-    let (list, count) = (&rules.subject.list, rules.subject.rules().len());
-    let (rule, explanation) = match list.find(&mut list.scratch(), &text) {
-        Some(rule) => (rule, explain(&list.rules()[rule], &text)?),
-        None => {
-            let all = list.rules().iter().map(|rule| explain(rule, &text)).collect::<Result<Vec<_>, _>>()?;
-            let reach =
-                |explanation: &Explanation| explanation.stop.as_ref().map(|stop| stop.at - stop.start);
-            all.into_iter()
-                .enumerate()
-                .rev()
-                .max_by_key(|(_, explanation)| reach(explanation))
-                .ok_or("there is no rule")?
-        }
-    };
+    let count = rules.list.rules().len();
+    let (rule, explanation) = explain(&rules.list, &text)?.ok_or("there is no rule")?;
     if args.report.json {
-        print_json(&as_json(&explanation, (count > 1).then_some(rule + 1)))?;
+        print_json(&json::explanation(&explanation, (count > 1).then_some(rule + 1)))?;
     } else {
-        let pattern = list.rules()[rule].pattern();
+        let pattern = &rules.list.rules()[rule];
         let which = |verb: &str| {
             if count > 1 { format!("{BOLD}rule {}{BOLD:#} {verb}\n", rule + 1) } else { String::new() }
         };
@@ -48,29 +32,10 @@ pub fn run(args: Explain, matches: &ArgMatches) -> Result<Status, Failure> {
             (None, None) => format!("{BAD}no match{BAD:#}\n"),
         })?;
     }
-    if !rules.subject.context.clone().with_newlines().contains(&text) {
+    if !is_in_context(&rules.extractor.analysis(), &text) {
         crate::diagnostics::note("the text lies outside the context, so extract would leave it out");
     }
     Ok(if explanation.matched.is_some() { Status::Yes } else { Status::No })
-}
-
-fn as_json(explanation: &Explanation, rule: Option<usize>) -> Value {
-    let nodes: Map<_, _> =
-        explanation.parts.iter().map(|part| (part.address.clone(), json!(part.took))).collect();
-    let fields: Map<_, _> =
-        explanation.fields.iter().map(|(name, span)| (name.clone(), json!(span))).collect();
-    let mut report = json!({"matched": explanation.matched.is_some(), "nodes": nodes, "fields": fields});
-    if let Some(rule) = rule {
-        report["rule"] = rule.into();
-    }
-    if let Some(Stop { start, at, expected, could_end, .. }) = &explanation.stop {
-        report["stopped"] = json!({"start": start, "at": at, "expected": expected, "could_end": could_end});
-    }
-    report
-}
-
-fn in_pattern(pattern: &Pattern, span: Span) -> Range<usize> {
-    pattern.places(span).pop().map(|place| place.range).unwrap_or_default()
 }
 
 /// `text` with each of these ranges, which are in order, in its style.
@@ -90,11 +55,11 @@ fn painted(text: &str, ranges: impl IntoIterator<Item = (Range<usize>, Style)>) 
 }
 
 /// The leaves that took part, as a range of the pattern and one of the text. A word, or a definition, is one.
-fn pieces(pattern: &Pattern, explanation: &Explanation) -> Vec<[Range<usize>; 2]> {
+fn pieces(pattern: &Regex, explanation: &Explanation) -> Vec<[Range<usize>; 2]> {
     let mut pieces: Vec<([Range<usize>; 2], bool)> = Vec::new();
     for part in explanation.parts.iter().filter(|part| part.is_leaf) {
-        let (Some((start, end)), place) = (part.took, in_pattern(pattern, part.span)) else { continue };
-        let written = &pattern.text()[place.clone()];
+        let (Some((start, end)), place) = (part.took, place_in_pattern(pattern, part.span)) else { continue };
+        let written = &pattern.as_str()[place.clone()];
         let letter = written.strip_prefix('\\').filter(|rest| !rest.starts_with(char::is_alphanumeric));
         let is_letter = letter.is_some_and(|rest| rest.chars().count() == 1)
             || written.chars().count() == 1 && !".^$".contains(written);
@@ -120,14 +85,14 @@ fn table(rows: &[(String, Style, String)]) -> String {
     rows.iter().map(line).collect()
 }
 
-fn matched(pattern: &Pattern, text: &str, explanation: &Explanation) -> String {
+fn matched(pattern: &Regex, text: &str, explanation: &Explanation) -> String {
     let pieces = pieces(pattern, explanation);
     let styles = || COLOURS.iter().cycle().map(|colour| colour.on_default().bold());
     let paint =
         |text, side: usize| painted(text, pieces.iter().map(|piece| piece[side].clone()).zip(styles()));
     let took = |range: Range<usize>| format!("{}  {DIM}{range:?}{DIM:#}", quote(&text[range.clone()]));
     let parts = pieces.iter().zip(styles()).map(|([place, span], style)| {
-        (format!("`{}`", visible(&pattern.text()[place.clone()])), style, took(span.clone()))
+        (format!("`{}`", visible(&pattern.as_str()[place.clone()])), style, took(span.clone()))
     });
     let fields = explanation
         .fields
@@ -135,7 +100,7 @@ fn matched(pattern: &Pattern, text: &str, explanation: &Explanation) -> String {
         .map(|(name, span)| (name.clone(), BOLD, span.map_or("unset".into(), |(s, e)| took(s..e))));
     let mut out = format!(
         "{GOOD}match{GOOD:#}\n  pattern  {}\n  text     {}\n",
-        paint(pattern.text(), 0),
+        paint(pattern.as_str(), 0),
         paint(text, 1)
     );
     for (title, rows) in [("parts", parts.collect::<Vec<_>>()), ("fields", fields.collect())] {
@@ -144,13 +109,14 @@ fn matched(pattern: &Pattern, text: &str, explanation: &Explanation) -> String {
     out
 }
 
-fn stopped(pattern: &Pattern, text: &str, stop: &Stop) -> String {
-    let mut wanted: Vec<Range<usize>> = stop.spans.iter().map(|&span| in_pattern(pattern, span)).collect();
+fn stopped(pattern: &Regex, text: &str, stop: &Stop) -> String {
+    let mut wanted: Vec<Range<usize>> =
+        stop.spans.iter().map(|&span| place_in_pattern(pattern, span)).collect();
     wanted.sort_by_key(|range| range.start);
     wanted.dedup();
     let mut marks = String::new();
     for range in &wanted {
-        let column = |at: usize| visible(&pattern.text()[..at]).width();
+        let column = |at: usize| visible(&pattern.as_str()[..at]).width();
         marks += &" ".repeat(column(range.start).saturating_sub(marks.len()));
         marks += &"^".repeat(column(range.end).saturating_sub(marks.len()));
     }
@@ -163,7 +129,8 @@ fn stopped(pattern: &Pattern, text: &str, stop: &Stop) -> String {
         (None, false) => "an assertion fails here".to_owned(),
     };
     let mut out = format!("{BAD}no match{BAD:#}: it gets as far as byte {}\n", stop.at);
-    out += &format!("  pattern  {}\n", painted(pattern.text(), wanted.into_iter().map(|range| (range, BAD))));
+    out +=
+        &format!("  pattern  {}\n", painted(pattern.as_str(), wanted.into_iter().map(|range| (range, BAD))));
     out.extend((!marks.is_empty()).then(|| format!("           {BAD}{marks}{BAD:#}\n")));
     let culprit = stop.at..stop.at + next.map_or(0, char::len_utf8);
     out += &format!("  text     {}\n", painted(text, [(stop.start..stop.at, GOOD), (culprit, BAD)]));

@@ -1,108 +1,64 @@
 use clap::ArgMatches;
-use rexact_analysis::{FieldType, Inferred, Kind};
-use rexact_language::quote;
-use rexact_records::{Column, Layout, SqlLists, arrow_schema_text, json_schema, sql_schema};
-use serde_json::{Map, json};
+use rexact::FieldType;
+use rexact::frontend::{self, counted, json, quote, schema_text, types_with_advice, visible};
+use rexact::records::Options;
 
-use super::print_json;
 use crate::args::{Infer, SchemaLanguage};
-use crate::diagnostics::{BOLD, DIM, DOUBTFUL, counted, print, visible};
+use crate::diagnostics::{BOLD, DIM, DOUBTFUL, print, print_json};
 use crate::failure::{Failure, Status};
-use crate::json;
 
 /// A longer pattern says less than a sentence does.
 const READABLE: usize = 48;
 const LONGEST_SHOWN: usize = 200;
 
 pub fn run(args: Infer, matches: &ArgMatches) -> Result<Status, Failure> {
-    let rules = args.rules.resolve(matches, [])?;
+    let mut options = Options::default();
+    args.columns.fill(&mut options);
+    let rules = args.rules.resolve_with(matches, [], options)?;
     rules.expect_no_more()?;
-    let (subject, count) = (&rules.subject, rules.subject.rules().len());
+    let (analysis, count) = (rules.extractor.analysis(), rules.list.rules().len());
     if let Some(language) = args.schema {
-        let layout = rules.layout(&args.shape, false)?;
-        match language {
-            SchemaLanguage::JsonSchema if args.report.json => print_json(&json_schema(&layout)),
-            SchemaLanguage::JsonSchema => print(&format!("{:#}\n", json_schema(&layout))),
-            SchemaLanguage::Arrow => print(&arrow_schema_text(&layout)),
-            SchemaLanguage::Sql => print(&sql_schema(&layout, SqlLists::Json)),
-            SchemaLanguage::SqlArrays => print(&sql_schema(&layout, SqlLists::Arrays)),
-        }?;
-        return Ok(Status::Yes);
+        let language = match language {
+            SchemaLanguage::JsonSchema if args.report.json => frontend::SchemaLanguage::JsonSchemaInOneLine,
+            SchemaLanguage::JsonSchema => frontend::SchemaLanguage::JsonSchema,
+            SchemaLanguage::Arrow => frontend::SchemaLanguage::Arrow,
+            SchemaLanguage::Sql => frontend::SchemaLanguage::Sql,
+            SchemaLanguage::SqlArrays => frontend::SchemaLanguage::SqlArrays,
+        };
+        return print(&schema_text(&rules.extractor, language)?).map(|()| Status::Yes);
     }
     if args.nodes && count > 1 {
         return Err("--nodes is for one pattern: the addresses of several rules would clash".into());
-    } else if args.shape.all || args.shape.lists {
+    } else if args.columns.all || args.columns.lists {
         return Err("--all and --lists change only what extract writes: add --schema to see that".into());
     }
-    let nodes = args.nodes.then(|| subject.infer_nodes(0).map(|nodes| subject.describe(&nodes))).transpose();
-    let nodes = nodes.map_err(|_| "the pattern has too many nodes to list; --budget raises the limit")?;
-    let layout = (!args.report.json).then(|| rules.layout(&args.shape, false)).transpose()?;
-    let (mut fields, mut text) = (Vec::new(), String::new());
-    for rule in 0..count {
-        let inferred = subject.infer_fields(rule);
-        let described = subject.describe(&inferred);
-        if let Some(layout) = &layout {
-            let title = || {
-                format!(
-                    "{BOLD}rule {}{BOLD:#}  {}\n\n",
-                    rule + 1,
-                    shortened(subject.rules()[rule].pattern().text())
-                )
-            };
-            text.extend((count > 1).then(title));
-            text.extend(
-                described
-                    .is_empty()
-                    .then_some("The pattern has no groups: extract writes the whole match, as \"0\".\n\n"),
-            );
-            text.extend(
-                inferred.iter().zip(&described).map(|(inferred, field)| {
-                    paragraph(field, &field.name, written_as(layout, inferred, field))
-                }),
-            );
-        }
-        fields.extend(described);
-    }
+    let too_many = "the pattern has too many nodes to list; --budget raises the limit";
+    let nodes = args.nodes.then(|| analysis.node_types().ok_or(too_many)).transpose()?;
     if args.report.json {
-        let mut report = json!({"fields": fields.iter().map(|field| json::field_type(field, count > 1)).collect::<Vec<_>>()});
-        if let Some(nodes) = &nodes {
-            report["nodes"] = nodes
-                .iter()
-                .map(|node| (node.name.clone(), json::field_type(node, false)))
-                .collect::<Map<_, _>>()
-                .into();
-        }
-        print_json(&report)?;
-    } else {
-        let name = |node: &FieldType| {
-            if node.name.is_empty() { "root".to_owned() } else { format!("node {}", node.name) }
-        };
-        text.extend(nodes.iter().flatten().map(|node| paragraph(node, &name(node), None)));
-        print(text.strip_suffix('\n').unwrap_or(&text))?;
+        return print_json(&json::types(&analysis.types(), nodes.as_deref(), count > 1))
+            .map(|()| Status::Yes);
     }
-    Ok(Status::Yes)
+    let mut text = String::new();
+    for (index, rule) in rules.list.rules().iter().enumerate() {
+        let fields = types_with_advice(&rules.extractor, index)?;
+        if count > 1 {
+            text += &format!("{BOLD}rule {}{BOLD:#}  {}\n\n", index + 1, shortened(rule.as_str()));
+        }
+        if fields.is_empty() {
+            text += "The pattern has no groups: extract writes the whole match, as \"0\".\n\n";
+        }
+        text.extend(fields.into_iter().map(|(field, advice)| paragraph(&field, &field.name, advice)));
+    }
+    let name = |node: &FieldType| {
+        if node.name.is_empty() { "root".to_owned() } else { format!("node {}", node.name) }
+    };
+    text.extend(nodes.iter().flatten().map(|node| paragraph(node, &name(node), None)));
+    print(text.strip_suffix('\n').unwrap_or(&text)).map(|()| Status::Yes)
 }
 
 fn shortened(pattern: &str) -> String {
     let cut = pattern.chars().nth(LONGEST_SHOWN).map(|_| '…');
     visible(&pattern.chars().take(LONGEST_SHOWN).chain(cut).collect::<String>())
-}
-
-/// What `extract` makes of the field, if that is anything but an obvious string.
-fn written_as(layout: &Layout, inferred: &Inferred, field: &FieldType) -> Option<String> {
-    let Column { typing, name, .. } = layout.columns.iter().find(|column| column.name == field.name)?;
-    let ask = || Some(format!("--type {name}={} or --numbers asks for a number", inferred.number_kind()?));
-    Some(match (typing.kind(), field.scalar.filter(|_| field.lossless)) {
-        (Kind::String, Some(_)) if layout.columns_of_rule.len() > 1 => {
-            format!("string, as other rules share the field; {}", ask()?)
-        }
-        (Kind::String, Some(kind)) => {
-            format!("string, as its small budget does not prove {kind}; --budget 50M does")
-        }
-        (Kind::String, None) => format!("string, as {}; {}", inferred.why_not_a_number()?, ask()?),
-        (kind, _) if typing.is_checked() => format!("{kind}, checked on each value"),
-        (kind, _) => kind.to_string(),
-    })
 }
 
 /// The type in a few words, and the lines that say how it relates to what was written.

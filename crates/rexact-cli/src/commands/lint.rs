@@ -1,13 +1,12 @@
 use std::collections::BTreeMap;
 
 use clap::ArgMatches;
-use rexact_analysis::{Code, Finding, Level, Lints};
+use rexact::frontend::{counted, json};
+use rexact::{Code, Finding, Level, Lints};
 
-use super::print_json;
 use crate::args::Lint;
-use crate::diagnostics::{DOUBTFUL, Diagnostic, counted, print};
+use crate::diagnostics::{DOUBTFUL, Diagnostic, print, print_json};
 use crate::failure::{Failure, Status};
-use crate::json;
 
 pub fn run(args: Lint, matches: &ArgMatches) -> Result<Status, Failure> {
     let rules = args.rules.resolve(matches, [])?;
@@ -17,10 +16,10 @@ pub fn run(args: Lint, matches: &ArgMatches) -> Result<Status, Failure> {
         .copied()
         .filter(|code| !args.allow.contains(code) || args.deny.contains(code))
         .collect();
-    let lints = rules.subject.lint(&codes);
+    let lints = rules.extractor.analysis().lint_only(&codes);
     match args.report.json {
         true => print_json(&json::lints(&lints, &args.deny)),
-        false => print(&report(&lints, &args.deny, rules.subject.rules().len())),
+        false => print(&report(&lints, &args.deny, rules.list.rules().len())),
     }?;
     Ok(match lints.findings.iter().any(|finding| json::level(finding.code, &args.deny) == Level::Warning) {
         true => Status::No,

@@ -14,7 +14,6 @@ mod replace;
 use clap::ArgMatches;
 
 use crate::args::Command;
-use crate::diagnostics::print;
 use crate::failure::{Failure, Status};
 
 pub fn run(command: Command, matches: &ArgMatches) -> Result<Status, Failure> {
@@ -32,9 +31,4 @@ pub fn run(command: Command, matches: &ArgMatches) -> Result<Status, Failure> {
         Command::Completions { shell } => manual::completions(shell),
         Command::Man => manual::man_page(),
     }
-}
-
-/// JSON goes out as it is: the stream that drops colours would drop a DEL in a value too.
-fn print_json(value: &serde_json::Value) -> Result<(), Failure> {
-    print(&format!("{value}\n").replace('\x7f', "\\u007f"))
 }

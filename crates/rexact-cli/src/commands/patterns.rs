@@ -1,8 +1,7 @@
-use serde_json::{Map, json};
+use rexact::frontend::json;
 
-use super::print_json;
 use crate::args::Patterns;
-use crate::diagnostics::{BOLD, print};
+use crate::diagnostics::{BOLD, print, print_json};
 use crate::failure::{Failure, Status};
 
 /// The text that this prints is itself a pattern file.
@@ -15,9 +14,7 @@ pub fn run(args: &Patterns) -> Result<Status, Failure> {
     }
     let width = listed.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
     match args.report.json {
-        true => print_json(
-            &json!({"patterns": listed.iter().map(|&(name, text)| (name.to_owned(), text.into())).collect::<Map<_, _>>()}),
-        ),
+        true => print_json(&json::definitions(&listed)),
         false => print(
             &listed
                 .iter()

@@ -1,16 +1,13 @@
 //! `check` and `diff`.
 
 use clap::ArgMatches;
-use rexact_analysis::{Claim, Counterexample, Difference, Fields, Verdict};
-use rexact_engine::{Config, Matcher};
-use rexact_language::quote;
-use rexact_syntax::{Options, Origin};
+use rexact::frontend::{json, quote, visible};
+use rexact::records::{Extractor, Options};
+use rexact::{Claim, Counterexample, Difference, Fields, Verdict};
 
-use super::print_json;
 use crate::args::{Check, Diff};
-use crate::diagnostics::{BAD, DOUBTFUL, GOOD, print, visible};
+use crate::diagnostics::{BAD, DOUBTFUL, GOOD, print, print_json};
 use crate::failure::{Failure, Status};
-use crate::json;
 
 fn undecided() -> String {
     format!("{DOUBTFUL}undecided{DOUBTFUL:#}: the budget ran out; --budget raises it\n")
@@ -18,13 +15,13 @@ fn undecided() -> String {
 
 pub fn check_report(claims: &[Claim], verdict: &Verdict<Counterexample>) -> String {
     let statement = |claim: &Claim, [every, is]: [&str; 2]| match claim {
-        Claim::Field { name, expected } => {
-            format!("{every} value of field `{name}` {is} `{}`", visible(expected.pattern().text()))
+        Claim::Field(name, expected) => {
+            format!("{every} value of field `{name}` {is} `{}`", visible(expected))
         }
-        Claim::Rewrite { expected, .. } => {
-            format!("{every} rewritten line {is} `{}`", visible(expected.pattern().text()))
+        Claim::Rewrite(_, expected) => {
+            format!("{every} rewritten line {is} `{}`", visible(expected))
         }
-        Claim::Total => format!("{every} input {}", is.trim_end_matches(" by")),
+        _ => format!("{every} input {}", is.trim_end_matches(" by")),
     };
     match verdict {
         Verdict::Proved => claims
@@ -33,7 +30,7 @@ pub fn check_report(claims: &[Claim], verdict: &Verdict<Counterexample>) -> Stri
             .collect(),
         Verdict::Refuted(found) => {
             let claim = &claims[found.claim];
-            let label = if matches!(claim, Claim::Field { .. }) { "value " } else { "output" };
+            let label = if matches!(claim, Claim::Field(..)) { "value " } else { "output" };
             let output = found
                 .output
                 .as_ref()
@@ -52,15 +49,14 @@ pub fn check_report(claims: &[Claim], verdict: &Verdict<Counterexample>) -> Stri
 pub fn check(args: Check, matches: &ArgMatches) -> Result<Status, Failure> {
     let rules = args.rules.resolve(matches, [])?;
     rules.expect_no_more()?;
-    let subject = &rules.subject;
-    let fields = args.fields.iter().map(|(name, expected)| subject.field_claim(name, expected));
+    let fields = args.fields.iter().map(|(name, expected)| Claim::Field(name, expected));
     let rewrite = args
         .template
-        .zip(args.expect)
-        .map(|(template, expected)| subject.rewrite_claim(&template, &expected));
-    let claims: Vec<Claim> =
-        fields.chain(rewrite).chain(args.total.then_some(Ok(Claim::Total))).collect::<Result<_, _>>()?;
-    let verdict = subject.check(&claims);
+        .as_ref()
+        .zip(args.expect.as_ref())
+        .map(|(template, expected)| Claim::Rewrite(template, expected));
+    let claims: Vec<Claim> = fields.chain(rewrite).chain(args.total.then_some(Claim::Total)).collect();
+    let verdict = rules.extractor.analysis().check(&claims)?;
     if args.report.json {
         print_json(&json::check(&verdict))
     } else {
@@ -109,13 +105,10 @@ pub fn diff(args: Diff, matches: &ArgMatches) -> Result<Status, Failure> {
     let (is_pair, policy) = (args.rules.rule.len() == 2, args.rules.policy);
     let mut rules = args.rules.resolve(matches, args.other)?;
     let other = (!rules.rest.is_empty()).then(|| rules.next_text("second pattern")).transpose()?;
-    let (subject, left) = (&rules.subject, &rules.subject.rules()[0]);
-    let syntax = Options { origin: Origin::default(), ..left.config().syntax.clone() };
-    let config = Config { policy: args.other_policy.unwrap_or(policy), syntax, ..*left.config() };
-    let right = match (subject.rules(), other) {
-        ([_], Some(text)) if rules.rest.is_empty() => Some(Matcher::new(&text, &config)?),
-        ([_, second], None) if is_pair => Some(second.with_config(&config)?),
-        (_, None) => None,
+    let (first, second) = match (rules.list.rules(), &other) {
+        ([first], Some(text)) if rules.rest.is_empty() => (first, Some(&**text)),
+        ([first, second], None) if is_pair => (first, Some(second.as_str())),
+        ([first, ..], None) => (first, None),
         _ => {
             return Err(
                 "diff compares two patterns, or the policies for one pattern or list, and was given more"
@@ -124,11 +117,18 @@ pub fn diff(args: Diff, matches: &ArgMatches) -> Result<Status, Failure> {
         }
     };
     let other_policy = args.other_policy.unwrap_or(policy.other());
-    let (verdict, labels) = match right {
-        Some(right) => {
-            (rexact_analysis::diff(left, &right, &subject.context, subject.budget), ["first", "second"])
+    let (verdict, labels) = match second {
+        Some(text) => {
+            let second = args
+                .rules
+                .builder(text, &rules.definitions)
+                .policy(args.other_policy.unwrap_or(policy))
+                .build()?;
+            let mut options = Options::default();
+            args.rules.fill(&mut options);
+            (Extractor::new(first, &options)?.analysis().diff(&second)?, ["first", "second"])
         }
-        None => (subject.diff_policy(other_policy)?, [policy.name(), other_policy.name()]),
+        None => (rules.extractor.analysis().diff_policy(other_policy)?, [policy.name(), other_policy.name()]),
     };
     if args.report.json { print_json(&json::diff(&verdict)) } else { print(&diff_report(&verdict, labels)) }?;
     Ok(Status::of(&verdict))

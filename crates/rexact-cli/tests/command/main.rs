@@ -11,6 +11,7 @@ mod packed;
 mod real_data;
 mod repairs;
 mod reports;
+mod structure;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

@@ -55,8 +55,11 @@ fn assert_as_pcre2(rules: &[String], lines: &[String]) -> usize {
     );
     let found = |record: &Value| {
         let rule = record.get("_rule").map_or(1, |rule| rule.as_u64().unwrap());
-        let pattern = rexact_syntax::parse(&rules[rule as usize - 1], &Default::default()).unwrap();
-        let keys = ["0"].into_iter().chain(pattern.fields.iter().map(|field| &*field.name));
+        let pattern = rexact::Regex::new(&rules[rule as usize - 1]).unwrap();
+        let keys = pattern
+            .capture_names()
+            .zip(0..)
+            .map(|(name, group)| name.map_or(format!("{group}"), str::to_owned));
         (record["_line"].as_u64().unwrap(), rule, keys.map(|key| record[key].clone()).collect())
     };
     assert_eq!(

@@ -22,6 +22,9 @@ pub enum Policy {
 }
 
 impl Policy {
+    /// Every policy.
+    pub const ALL: &[Policy] = &[Policy::Longest, Policy::Perl];
+
     /// `longest` or `perl`.
     pub fn name(self) -> &'static str {
         match self {
@@ -37,7 +40,7 @@ impl Policy {
 
     /// The policy with this [`name`](Policy::name).
     pub fn from_name(name: &str) -> Option<Policy> {
-        [Policy::Longest, Policy::Perl].into_iter().find(|policy| policy.name() == name)
+        Policy::ALL.iter().copied().find(|policy| policy.name() == name)
     }
 }
 

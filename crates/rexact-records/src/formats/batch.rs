@@ -1,0 +1,291 @@
+//! Rows as Arrow columns.
+
+use std::sync::Arc;
+
+use arrow_array::builder::{
+    BooleanBuilder, Float64Builder, Int8Builder, Int64Builder, ListBuilder, UInt64Builder,
+};
+use arrow_array::types::{
+    ArrowPrimitiveType, Int8Type, Int16Type, Int32Type, Int64Type, UInt8Type, UInt16Type, UInt32Type,
+    UInt64Type,
+};
+use arrow_array::{ArrayRef, DictionaryArray, Int64Array, ListArray, RecordBatch, StringArray};
+use arrow_buffer::{NullBufferBuilder, OffsetBuffer};
+use arrow_schema::{ArrowError, SchemaRef};
+use rexact_analysis::Kind;
+use rustc_hash::FxHashMap;
+
+use super::buffer::Buffer;
+use crate::columns::layout::{Column, Content, Layout};
+use crate::columns::schema::{arrow_schema, item_field};
+use crate::rows::row::{Cell, MatchedRow};
+
+/// The values of a column, or the items of its lists.
+enum Values<'l> {
+    Text(Strings),
+    /// Every batch has the same dictionary, as Arrow's file format requires.
+    Keys(Int8Builder, FxHashMap<&'l str, i8>, ArrayRef),
+    /// The bits of any integer kind.
+    Integers(Int64Builder),
+    Floats(Float64Builder),
+    Bools(BooleanBuilder),
+    Spans(ListBuilder<UInt64Builder>),
+}
+
+/// Arrow's own builder makes a call for each value, which takes longer than the match did.
+struct Strings {
+    bytes: Buffer,
+    offsets: Vec<i32>,
+    nulls: NullBufferBuilder,
+}
+
+impl Strings {
+    fn new() -> Strings {
+        Strings { bytes: Buffer::default(), offsets: vec![0], nulls: NullBufferBuilder::new(0) }
+    }
+
+    #[inline(always)]
+    fn push(&mut self, text: &[u8], span: Option<(usize, usize)>) {
+        self.nulls.append(span.is_some());
+        if let Some(span) = span {
+            self.bytes.appender().span(text, span);
+        }
+        self.offsets.push(self.bytes.len() as i32);
+    }
+
+    fn finish(&mut self) -> Result<StringArray, ArrowError> {
+        if self.bytes.len() > BatchBuilder::MOST_BYTES {
+            return Err(ArrowError::OffsetOverflowError(self.bytes.len()));
+        }
+        // The next batch is likely to be about as large.
+        let mut offsets = Vec::with_capacity(self.offsets.len() + 1);
+        offsets.push(0);
+        std::mem::swap(&mut offsets, &mut self.offsets);
+        StringArray::try_new(OffsetBuffer::new(offsets.into()), self.bytes.take().into(), self.nulls.finish())
+    }
+}
+
+pub struct ColumnBuilder<'l> {
+    column: &'l Column,
+    values: Values<'l>,
+    /// For a list: how many items each row has, and which rows have a list at all.
+    lengths: Vec<usize>,
+    lists: NullBufferBuilder,
+    /// A value that a proof had ruled out. It fails the batch, so that it never passes for null.
+    stray: Option<String>,
+}
+
+pub struct BatchBuilder<'l> {
+    schema: SchemaRef,
+    builders: Vec<ColumnBuilder<'l>>,
+    rows: usize,
+}
+
+impl<'l> Values<'l> {
+    fn new(column: &'l Column) -> Values<'l> {
+        match (column.typing.words(), column.kind()) {
+            _ if column.content == Content::Span => Values::Spans(ListBuilder::new(UInt64Builder::new())),
+            (Some(words), _) => {
+                let keys = words.iter().map(String::as_str).zip(0..).collect();
+                Values::Keys(Int8Builder::new(), keys, Arc::new(StringArray::from_iter_values(words)))
+            }
+            (_, Kind::String) => Values::Text(Strings::new()),
+            (_, Kind::F64) => Values::Floats(Float64Builder::new()),
+            (_, Kind::Bool) => Values::Bools(BooleanBuilder::new()),
+            _ => Values::Integers(Int64Builder::new()),
+        }
+    }
+
+    /// Adds nothing, and returns `None`, if the cell is not of this column's kind.
+    #[inline(always)]
+    fn push(&mut self, cell: Cell<'_>, kind: Kind) -> Option<()> {
+        let cell = match cell {
+            Cell::Printed(text) => Cell::parse(text, kind).filter(|&cell| cell != Cell::Null)?,
+            _ => cell,
+        };
+        match (self, cell) {
+            (Values::Text(values), Cell::Text(text)) => values.push(text.as_bytes(), Some((0, text.len()))),
+            (Values::Text(values), Cell::Null) => values.push(&[], None),
+            (Values::Keys(values, keys, _), Cell::Text(text)) => values.append_value(*keys.get(text)?),
+            (Values::Keys(values, ..), Cell::Null) => values.append_null(),
+            (Values::Integers(values), Cell::Integer(value)) => values.append_value(value as i64),
+            (Values::Integers(values), Cell::Null) => values.append_null(),
+            (Values::Floats(values), Cell::Float(value)) => values.append_value(value),
+            (Values::Floats(values), Cell::Null) => values.append_null(),
+            (Values::Bools(values), Cell::Bool(value)) => values.append_value(value),
+            (Values::Bools(values), Cell::Null) => values.append_null(),
+            (Values::Spans(values), Cell::Span(start, end)) => {
+                values.append_value([start, end].map(|at| Some(at as u64)))
+            }
+            (Values::Spans(values), Cell::Null) => values.append_null(),
+            _ => return None,
+        }
+        Some(())
+    }
+
+    fn finish(&mut self, kind: Kind) -> Result<ArrayRef, ArrowError> {
+        Ok(match self {
+            Values::Text(values) => Arc::new(values.finish()?),
+            Values::Keys(values, _, words) => {
+                Arc::new(DictionaryArray::try_new(values.finish(), words.clone())?)
+            }
+            Values::Integers(values) => narrowed(&values.finish(), kind),
+            Values::Floats(values) => Arc::new(values.finish()),
+            Values::Bools(values) => Arc::new(values.finish()),
+            Values::Spans(values) => Arc::new(values.finish()),
+        })
+    }
+}
+
+fn narrowed(bits: &Int64Array, kind: Kind) -> ArrayRef {
+    fn cast<T: ArrowPrimitiveType>(bits: &Int64Array, cast: impl Fn(i64) -> T::Native) -> ArrayRef {
+        Arc::new(bits.unary::<_, T>(cast))
+    }
+    match kind {
+        Kind::U8 => cast::<UInt8Type>(bits, |value| value as u8),
+        Kind::I8 => cast::<Int8Type>(bits, |value| value as i8),
+        Kind::U16 => cast::<UInt16Type>(bits, |value| value as u16),
+        Kind::I16 => cast::<Int16Type>(bits, |value| value as i16),
+        Kind::U32 => cast::<UInt32Type>(bits, |value| value as u32),
+        Kind::I32 => cast::<Int32Type>(bits, |value| value as i32),
+        Kind::U64 => cast::<UInt64Type>(bits, |value| value as u64),
+        _ => cast::<Int64Type>(bits, |value| value),
+    }
+}
+
+impl<'l> ColumnBuilder<'l> {
+    pub fn new(column: &'l Column) -> ColumnBuilder<'l> {
+        let (values, lists) = (Values::new(column), NullBufferBuilder::new(0));
+        ColumnBuilder { column, values, lengths: Vec::new(), lists, stray: None }
+    }
+
+    #[inline(always)]
+    pub fn row(&mut self, row: &MatchedRow<'_>) {
+        let column = self.column;
+        match &mut self.values {
+            _ if column.list => self.push_list(row.items(column)),
+            Values::Text(values) if column.content == Content::Value => {
+                let span = column.captures[row.rule].and_then(|capture| row.span_in_slice(capture));
+                values.push(row.record.slice.text.as_bytes(), span);
+            }
+            _ => self.push(row.cell(column)),
+        }
+    }
+
+    #[inline(always)]
+    fn push(&mut self, cell: Cell<'_>) {
+        if self.values.push(cell, self.column.kind()).is_none() {
+            self.stray.get_or_insert_with(|| format!("{cell:?}"));
+        }
+    }
+
+    fn push_list<'a>(&mut self, items: Option<impl Iterator<Item = Cell<'a>>>) {
+        self.lists.append(items.is_some());
+        let count = items.into_iter().flatten().map(|item| self.push(item)).fold(0, |count, ()| count + 1);
+        self.lengths.push(count);
+    }
+
+    pub fn finish(&mut self) -> Result<ArrayRef, ArrowError> {
+        if let Some(stray) = self.stray.take() {
+            let name = &self.column.name;
+            let message =
+                format!("an internal fault: field `{name}` has {stray}, which its proved type rules out");
+            return Err(ArrowError::InvalidArgumentError(message));
+        }
+        let values = self.values.finish(self.column.kind())?;
+        if !self.column.list {
+            return Ok(values);
+        }
+        let offsets = OffsetBuffer::from_lengths(self.lengths.drain(..));
+        Ok(Arc::new(ListArray::try_new(item_field(self.column), offsets, values, self.lists.finish())?))
+    }
+}
+
+impl<'l> BatchBuilder<'l> {
+    /// Arrow's strings have 32-bit offsets, so the records of one batch must stay within this many bytes.
+    pub const MOST_BYTES: usize = i32::MAX as usize;
+    pub const USUAL_ROWS: usize = 64 << 10;
+
+    pub fn new(layout: &'l Layout) -> BatchBuilder<'l> {
+        BatchBuilder {
+            schema: arrow_schema(layout),
+            builders: layout.columns.iter().map(ColumnBuilder::new).collect(),
+            rows: 0,
+        }
+    }
+
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    pub fn row(&mut self, row: &MatchedRow<'_>) {
+        self.rows += 1;
+        self.builders.iter_mut().for_each(|builder| builder.row(row));
+    }
+
+    /// Adds a row that is null in every column, all of which must be nullable.
+    pub fn null_row(&mut self) {
+        self.rows += 1;
+        for builder in &mut self.builders {
+            match builder.column.list {
+                true => builder.push_list(None::<std::iter::Empty<_>>),
+                false => builder.push(Cell::Null),
+            }
+        }
+    }
+
+    /// The rows so far. The builder starts afresh.
+    pub fn finish(&mut self) -> Result<RecordBatch, ArrowError> {
+        self.rows = 0;
+        RecordBatch::try_new(
+            self.schema.clone(),
+            self.builders.iter_mut().map(ColumnBuilder::finish).collect::<Result<_, _>>()?,
+        )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rexact_analysis::{Context, Subject};
+    use rexact_engine::{Config, Matcher};
+    use rexact_input::{Extent, Record, Slice};
+
+    use super::*;
+    use crate::columns::typing::Typing;
+    use crate::options::Options;
+    use crate::rows::finder::RowFinder;
+
+    fn with_record(text: &str, work: impl FnOnce(Record<'_>)) {
+        let extents = &[Extent { text: (0, text.len() as u32), ..Extent::default() }];
+        work(Slice { text, extents, ..Slice::default() }.records().next().unwrap());
+    }
+
+    fn layout_with_wrong_proof(kind: Kind) -> Layout {
+        let matcher = Matcher::new("(?<v>.*)", &Config::default()).unwrap();
+        let subject = Subject::of_one(Arc::new(matcher), Context::lines(), 100_000);
+        let mut layout = Layout::new(subject, &Options::default()).unwrap();
+        (layout.columns[0].typing, layout.columns[0].nullable) = (Typing::forged(kind), true);
+        layout
+    }
+
+    #[test]
+    fn a_wrong_proof_is_an_error_and_never_a_null() {
+        for (kind, text) in
+            [(Kind::U8, "256"), (Kind::U8, ""), (Kind::F64, "x"), (Kind::Bool, "no"), (Kind::String, "a")]
+        {
+            let layout = layout_with_wrong_proof(kind);
+            let (mut batch, found) =
+                (BatchBuilder::new(&layout), layout.subject.rules()[0].run(text).unwrap());
+            with_record(text, |record| batch.row(&MatchedRow { rule: 0, record, found: &found }));
+            assert!(batch.finish().unwrap_err().to_string().contains("field `v`"), "{text} as {kind}");
+        }
+    }
+
+    #[test]
+    #[cfg(debug_assertions)]
+    #[should_panic(expected = "a wrong proof")]
+    fn a_debug_build_checks_each_proved_value() {
+        let layout = layout_with_wrong_proof(Kind::U8);
+        with_record("007", |record| _ = RowFinder::new(&layout).find(record, |_| {}));
+    }
+}

@@ -1,0 +1,191 @@
+//! Parquet. Each thread encodes and compresses its own row groups.
+//!
+//! The `parquet` crate writes the file, and encodes numbers and lists. Most columns of a log are plain [`strings`],
+//! and those are encoded here, straight from the text that was read: through Arrow arrays, that takes several times
+//! as long as the matching.
+
+mod bounds;
+mod dictionary;
+mod hybrid;
+mod pages;
+mod strings;
+
+use std::io::{BufWriter, Write};
+use std::sync::Arc;
+
+use arrow_schema::SchemaRef;
+use parquet::arrow::ArrowWriter;
+use parquet::arrow::arrow_writer::{ArrowColumnWriter, ArrowRowGroupWriterFactory, compute_leaves};
+use parquet::errors::ParquetError;
+use parquet::file::properties::{EnabledStatistics, WriterProperties};
+use parquet::file::writer::SerializedFileWriter;
+use parquet::schema::types::ColumnDescPtr;
+use rexact_analysis::Kind;
+use rexact_engine::FastPath;
+use rexact_input::{Notice, Slice};
+
+use self::pages::{Compressor, codec_of};
+use self::strings::StringColumn;
+use super::batch::ColumnBuilder;
+use super::sink::{Sink, unproved_notices, worker};
+use crate::columns::layout::{Content, Layout};
+use crate::columns::schema::arrow_schema;
+use crate::error::Error;
+use crate::options::Compression;
+use crate::pipeline::job::{Job, Turn, Worker};
+use crate::pipeline::output::Destination;
+use crate::rows::row::MatchedRow;
+
+/// So many rows are gathered at most before they are encoded, column by column, while they are in the cache.
+const BATCH_ROWS: usize = 1024;
+const MOST_GROUP_ROWS: usize = 1 << 20;
+
+pub struct Parquet {
+    layout: Arc<Layout>,
+    schema: SchemaRef,
+    descriptors: Vec<ColumnDescPtr>,
+    factory: ArrowRowGroupWriterFactory,
+    compression: Compression,
+    name: String,
+}
+
+/// With the name of the destination.
+type Writer = (SerializedFileWriter<BufWriter<Destination>>, String);
+
+/// One thread's row group. Each column is in one of the two lists, with its index.
+struct RowGroup<'l> {
+    job: &'l Parquet,
+    strings: Vec<(usize, StringColumn<'l>)>,
+    others: Vec<(usize, ColumnBuilder<'l>)>,
+    /// For the `others`, once the group has begun.
+    writers: Vec<ArrowColumnWriter>,
+    compressor: Compressor,
+    /// The rows that the `others` have gathered, and not yet encoded.
+    unencoded: usize,
+    rows: usize,
+}
+
+pub fn start(
+    layout: Arc<Layout>,
+    compression: Compression,
+    destination: Destination,
+) -> Result<(Parquet, Writer), Error> {
+    let (schema, name) = (arrow_schema(&layout), destination.name.clone());
+    let properties = WriterProperties::builder()
+        .set_compression(codec_of(compression))
+        .set_statistics_enabled(EnabledStatistics::Chunk)
+        .set_offset_index_disabled(true)
+        .build();
+    let writer = ArrowWriter::try_new(
+        BufWriter::with_capacity(256 << 10, destination),
+        schema.clone(),
+        Some(properties),
+    );
+    let (writer, factory) = writer
+        .and_then(ArrowWriter::into_serialized_writer)
+        .map_err(|error| Error::encoding(&name, &error))?;
+    let descriptors = writer.schema_descr().columns().to_vec();
+    Ok((Parquet { layout, schema, descriptors, factory, compression, name: name.clone() }, (writer, name)))
+}
+
+impl Job for Parquet {
+    /// A block makes a row group, and each row group has its own dictionaries.
+    const BLOCK_BYTES: usize = 16 << 20;
+    const IS_PROMPT: bool = false;
+    type Writer = Writer;
+
+    fn worker(&self) -> impl Worker<Writer> {
+        let (mut strings, mut others) = (Vec::new(), Vec::new());
+        for (index, column) in self.layout.columns.iter().enumerate() {
+            let is_string = column.content == Content::Value && !column.list && column.kind() == Kind::String;
+            match is_string && self.layout.fast_path() != FastPath::Off {
+                true => strings.push((index, StringColumn::new(column, self.descriptors[index].clone()))),
+                false => others.push((index, ColumnBuilder::new(column))),
+            }
+        }
+        let (writers, compressor) = (Vec::new(), Compressor::new(self.compression));
+        let group = RowGroup { job: self, strings, others, writers, compressor, unencoded: 0, rows: 0 };
+        worker(&self.layout, group)
+    }
+
+    fn notices(&self) -> Vec<Notice> {
+        unproved_notices(&self.layout)
+    }
+
+    fn finish((mut writer, name): Writer) -> Result<(), Error> {
+        writer.finish().map_err(|error| Error::encoding(&name, &error))?;
+        writer.inner_mut().flush().map_err(|error| Error::writing(&name, &error))
+    }
+}
+
+impl RowGroup<'_> {
+    fn encode_strings(&mut self, slice: &Slice<'_>) -> Result<(), ParquetError> {
+        self.strings
+            .iter_mut()
+            .try_for_each(|(_, column)| column.encode(slice.text.as_bytes(), &mut self.compressor))
+    }
+
+    fn encode_others(&mut self) -> Result<(), ParquetError> {
+        if std::mem::take(&mut self.unencoded) == 0 || self.others.is_empty() {
+            return Ok(());
+        } else if self.writers.is_empty() {
+            let all = self.job.factory.create_column_writers(0)?.into_iter().enumerate();
+            let is_other = |index: &usize| self.others.binary_search_by_key(index, |other| other.0).is_ok();
+            self.writers = all.filter(|(index, _)| is_other(index)).map(|(_, writer)| writer).collect();
+        }
+        for ((index, builder), writer) in self.others.iter_mut().zip(&mut self.writers) {
+            let leaves = compute_leaves(self.job.schema.field(*index), &builder.finish()?)?;
+            leaves.iter().try_for_each(|leaf| writer.write(leaf))?;
+        }
+        Ok(())
+    }
+}
+
+impl Sink<Writer> for RowGroup<'_> {
+    #[inline(always)]
+    fn row(&mut self, row: &MatchedRow<'_>) {
+        self.strings.iter_mut().for_each(|(_, column)| column.row(row));
+        self.others.iter_mut().for_each(|(_, builder)| builder.row(row));
+        self.unencoded += 1;
+        self.rows += 1;
+    }
+
+    #[inline]
+    fn is_full(&self) -> bool {
+        self.unencoded >= BATCH_ROWS
+    }
+
+    fn spill(&mut self, slice: &Slice<'_>, turn: &Turn<'_, Writer>) -> Result<(), Error> {
+        self.end_slice(slice, turn)?;
+        self.encode_others().map_err(|error| Error::encoding(&self.job.name, &error))?;
+        if self.rows >= MOST_GROUP_ROWS { self.flush(turn) } else { Ok(()) }
+    }
+
+    fn end_slice(&mut self, slice: &Slice<'_>, _: &Turn<'_, Writer>) -> Result<(), Error> {
+        self.encode_strings(slice).map_err(|error| Error::encoding(&self.job.name, &error))
+    }
+
+    fn flush(&mut self, turn: &Turn<'_, Writer>) -> Result<(), Error> {
+        let failed = |error: ParquetError| Error::encoding(&self.job.name, &error);
+        self.encode_others().map_err(failed)?;
+        if std::mem::take(&mut self.rows) == 0 {
+            return Ok(());
+        }
+        let strings =
+            self.strings.iter_mut().map(|(index, column)| Ok((*index, column.finish(&mut self.compressor)?)));
+        let mut strings = strings.collect::<Result<Vec<_>, _>>().map_err(failed)?.into_iter().peekable();
+        let others: Result<Vec<_>, _> = self.writers.drain(..).map(ArrowColumnWriter::close).collect();
+        let mut others = others.map_err(failed)?.into_iter();
+        turn.write(|(writer, _)| {
+            let mut group = writer.next_row_group().map_err(failed)?;
+            for index in 0..self.job.descriptors.len() {
+                match strings.next_if(|chunk| chunk.0 == index) {
+                    Some((_, (bytes, close))) => group.append_column(&bytes, close),
+                    None => others.next().map_or(Ok(()), |chunk| chunk.append_to_row_group(&mut group)),
+                }
+                .map_err(failed)?;
+            }
+            group.close().map(drop).map_err(failed)
+        })
+    }
+}

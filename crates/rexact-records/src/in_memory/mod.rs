@@ -1,0 +1,167 @@
+//! Extraction from an Arrow column of strings, spread over threads.
+
+mod strings;
+
+use std::borrow::Cow;
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use arrow_array::{Array, ArrayRef, RecordBatch};
+use rexact_input::{Extent, Notice, NoticeKind, SLICE_BYTES, Slice, decode_line};
+
+use self::strings::Strings;
+pub use self::strings::is_text;
+use crate::error::Error;
+use crate::formats::batch::BatchBuilder;
+use crate::pipeline::summary::Tally;
+use crate::rows::finder::{Rejection, RowFinder};
+use crate::task::Task;
+
+const PORTION_ROWS: usize = 32 << 10;
+
+/// Some rows of one chunk, and the number of the chunk's first row.
+type Portion<'a> = (&'a ArrayRef, Range<usize>, usize);
+
+struct Worker<'l> {
+    finder: RowFinder<'l>,
+    builder: BatchBuilder<'l>,
+    /// The bytes of the rows in the builder.
+    bytes: usize,
+    /// The rows of a slice, side by side, so that one pass checks them all for UTF-8. A null has no lines.
+    joined: Vec<u8>,
+    extents: Vec<Extent>,
+    batches: Vec<RecordBatch>,
+    tally: Tally,
+}
+
+impl Worker<'_> {
+    fn portion(&mut self, (chunk, rows, first): &Portion<'_>) -> Result<(Vec<RecordBatch>, Tally), Error> {
+        let (strings, first, mut index) =
+            (Strings::of(&chunk.slice(rows.start, rows.len())), first + rows.start, 0);
+        while index < rows.len() {
+            self.join(&strings, index..rows.len(), first, false)?;
+            let has_whole_characters =
+                |text: &&str| self.extents.iter().all(|extent| text.is_char_boundary(extent.text.0 as usize));
+            if simdutf8::basic::from_utf8(&self.joined).ok().filter(has_whole_characters).is_none() {
+                self.join(&strings, index..rows.len(), first, true)?;
+            }
+            self.take_slice(first + index)?;
+            index += self.extents.len();
+        }
+        self.end_batch()?;
+        Ok((std::mem::take(&mut self.batches), std::mem::take(&mut self.tally)))
+    }
+
+    /// Gathers a slice from the front of `rows`. If it `decodes`, stray bytes are read as they are in a file.
+    fn join(
+        &mut self,
+        strings: &Strings,
+        rows: Range<usize>,
+        first: usize,
+        decodes: bool,
+    ) -> Result<(), Error> {
+        self.joined.clear();
+        self.extents.clear();
+        for index in rows {
+            let (value, start) = (strings.get(index), self.joined.len());
+            match value.filter(|_| decodes).map(decode_line) {
+                Some(Cow::Owned(text)) => {
+                    self.tally.legacy.add(1, || format!("row {}", first + index));
+                    self.joined.extend_from_slice(text.as_bytes());
+                }
+                _ => self.joined.extend_from_slice(value.unwrap_or_default()),
+            }
+            if self.joined.len() > BatchBuilder::MOST_BYTES {
+                let row = first + index;
+                return Err(Error::Options(format!(
+                    "row {row} is longer than the 2 GiB that an Arrow string can hold"
+                )));
+            }
+            let (text, lines) = ((start as u32, self.joined.len() as u32), value.is_some().into());
+            self.extents.push(Extent { text, lines, ..Extent::default() });
+            if self.joined.len() >= SLICE_BYTES {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn take_slice(&mut self, first: usize) -> Result<(), Error> {
+        if self.bytes + self.joined.len() > BatchBuilder::MOST_BYTES {
+            self.end_batch()?;
+        }
+        self.bytes += self.joined.len();
+        let slice = Slice { text: &decode_line(&self.joined), extents: &self.extents, ..Slice::default() };
+        for (record, row) in slice.records().zip(first..) {
+            match (record.extent.lines > 0).then(|| self.finder.find(record, |row| self.builder.row(row))) {
+                Some(Ok(())) => continue,
+                Some(Err(misfit @ Rejection::Misfit(_))) => {
+                    self.tally.misfit.add(1, || format!("in row {row}, {misfit}"))
+                }
+                _ => {}
+            }
+            self.builder.null_row();
+        }
+        Ok(())
+    }
+
+    fn end_batch(&mut self) -> Result<(), Error> {
+        self.bytes = 0;
+        self.batches.push(self.builder.finish().map_err(|error| Error::Internal(error.to_string()))?);
+        Ok(())
+    }
+}
+
+fn notices(Tally { legacy, misfit, .. }: Tally) -> Vec<Notice> {
+    let decoded = format!(
+        "read {} of the rows as Windows-1252 where not valid UTF-8: the first is {}",
+        legacy.times, legacy.first
+    );
+    let nulled = format!(
+        "{} of the rows had a value that does not fit, and became null: {}",
+        misfit.times, misfit.first
+    );
+    let all = [(legacy.times, NoticeKind::Encoding, decoded), (misfit.times, NoticeKind::Misfit, nulled)];
+    all.into_iter()
+        .filter(|notice| notice.0 > 0)
+        .map(|(_, kind, message)| Notice::new(kind, message))
+        .collect()
+}
+
+/// As many rows as the chunks have. One that is null or is left out is null in every column.
+pub fn extract_column(
+    task: &Task,
+    chunks: &[ArrayRef],
+    threads: usize,
+) -> Result<(Vec<RecordBatch>, Vec<Notice>), Error> {
+    let (layout, mut portions, mut first) = (task.column_layout()?, Vec::<Portion<'_>>::new(), 0);
+    for chunk in chunks {
+        let starts = (0..chunk.len()).step_by(PORTION_ROWS);
+        portions.extend(starts.map(|row| (chunk, row..chunk.len().min(row + PORTION_ROWS), first)));
+        first += chunk.len();
+    }
+    let next = AtomicUsize::new(0);
+    let work = || {
+        let (finder, builder) = (RowFinder::new(&layout), BatchBuilder::new(&layout));
+        let (joined, extents, batches, tally) = Default::default();
+        let mut worker = Worker { finder, builder, bytes: 0, joined, extents, batches, tally };
+        let indexes = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        indexes.map_while(|index| Some((index, worker.portion(portions.get(index)?)))).collect::<Vec<_>>()
+    };
+    let mut done = std::thread::scope(|scope| {
+        let spawned = (1..threads.min(portions.len())).map(|_| task.thread().spawn_scoped(scope, work));
+        let (helpers, mut done) = (spawned.flatten().collect::<Vec<_>>(), work());
+        for helper in helpers {
+            done.extend(helper.join().map_err(|_| Error::panic())?);
+        }
+        Ok::<_, Error>(done)
+    })?;
+    done.sort_by_key(|(index, _)| *index);
+    let (mut batches, mut tally) = (Vec::new(), Tally::default());
+    for (_, made) in done {
+        let (more, counts) = made?;
+        batches.extend(more);
+        tally.merge(counts);
+    }
+    Ok((batches, notices(tally)))
+}

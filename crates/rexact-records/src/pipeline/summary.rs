@@ -1,0 +1,133 @@
+//! What became of the records.
+
+use std::time::Duration;
+
+use rexact_engine::Engine;
+use rexact_input::{Notice, NoticeKind, counted};
+
+use crate::rows::finder::Rejection;
+
+/// What became of the records of a run.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The lines that were read.
+    pub lines: u64,
+    /// Their bytes, once unpacked.
+    pub bytes: u64,
+    /// The records that gave output.
+    pub matched: u64,
+    /// The records that no rule matched.
+    pub unmatched: u64,
+    /// The records that lay outside the context.
+    pub outside_context: u64,
+    /// The records with a value that does not fit its kind.
+    pub misfits: u64,
+    /// The time from the first read to the last write.
+    pub elapsed: Duration,
+    /// With [`Options::stats`](crate::Options::stats), each engine's name and the records that it decided. The
+    /// names may change.
+    pub engines: Vec<(&'static str, u64)>,
+    /// The first thousand notices. An [`Observer`](crate::Observer) hears all, and at once.
+    pub notices: Vec<Notice>,
+}
+
+/// How often something happened, and where it first did.
+#[derive(Default)]
+pub struct Occurrences {
+    pub times: u64,
+    pub first: String,
+}
+
+impl Occurrences {
+    #[inline]
+    pub fn add(&mut self, times: u64, place: impl FnOnce() -> String) {
+        if self.times == 0 {
+            self.first = place();
+        }
+        self.times += times;
+    }
+
+    fn merge(&mut self, later: Occurrences) {
+        self.add(later.times, || later.first);
+    }
+
+    fn place(&self) -> String {
+        if self.times == 1 { self.first.clone() } else { format!("the first is {}", self.first) }
+    }
+}
+
+/// The counts of one block, or of all so far.
+#[derive(Default)]
+pub struct Tally {
+    pub lines: u64,
+    pub bytes: u64,
+    pub engines: [u64; Engine::ALL.len()],
+    pub matched: u64,
+    pub unmatched: Occurrences,
+    pub outside: Occurrences,
+    pub misfit: Occurrences,
+    pub legacy: Occurrences,
+}
+
+impl Tally {
+    pub fn of(&mut self, rejection: &Rejection) -> &mut Occurrences {
+        match rejection {
+            Rejection::NoMatch => &mut self.unmatched,
+            Rejection::OutsideContext => &mut self.outside,
+            Rejection::Misfit(_) => &mut self.misfit,
+        }
+    }
+
+    pub fn merge(&mut self, later: Tally) {
+        self.lines += later.lines;
+        self.bytes += later.bytes;
+        self.engines.iter_mut().zip(later.engines).for_each(|(sum, count)| *sum += count);
+        self.matched += later.matched;
+        self.unmatched.merge(later.unmatched);
+        self.outside.merge(later.outside);
+        self.misfit.merge(later.misfit);
+        self.legacy.merge(later.legacy);
+    }
+
+    pub fn records(&self) -> u64 {
+        self.matched + self.unmatched.times + self.outside.times + self.misfit.times
+    }
+
+    pub fn encoding_notice(&self) -> Option<Notice> {
+        let (lines, place) = (counted(self.legacy.times, "line"), self.legacy.place());
+        let message = format!(
+            "read {lines} as Windows-1252 where not valid UTF-8 ({place}); --encoding names the encoding"
+        );
+        (self.legacy.times > 0).then(|| Notice::new(NoticeKind::Encoding, message))
+    }
+
+    /// One for each reason for which records were left out. `noun` is what a record is called.
+    pub fn left_out_notices(&self, noun: &str) -> Vec<Notice> {
+        let total = counted(self.records(), noun);
+        let reasons = [
+            (&self.unmatched, "did not match"),
+            (&self.outside, "lay outside the context"),
+            (&self.misfit, "had a value that does not fit"),
+        ];
+        let notice = |(count, reason): (&Occurrences, &str)| {
+            Notice::new(NoticeKind::Total, format!("{} of {total} {reason} ({})", count.times, count.place()))
+        };
+        reasons.into_iter().filter(|(count, _)| count.times > 0).map(notice).collect()
+    }
+
+    pub fn summary(&self, notices: Vec<Notice>, elapsed: Duration, has_stats: bool) -> Summary {
+        let engines = Engine::ALL.iter().map(|engine| engine.name()).zip(self.engines).filter(|_| has_stats);
+        Summary {
+            lines: self.lines,
+            bytes: self.bytes,
+            matched: self.matched,
+            unmatched: self.unmatched.times,
+            outside_context: self.outside.times,
+            misfits: self.misfit.times,
+            elapsed,
+            engines: engines.collect(),
+            notices,
+        }
+    }
+}
