@@ -8,7 +8,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from measure import REXACT, access_log, measure
+from logs import access_log
+from measure import REXACT, measure
 
 GIBIBYTE = 1 << 30
 SECONDS = 15

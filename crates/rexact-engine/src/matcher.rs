@@ -55,6 +55,12 @@ impl Scratch {
         (start != UNSET).then_some((start, end))
     }
 
+    /// The start and the end of each capture, and then other slots. An unset one starts at `usize::MAX`.
+    #[inline(always)]
+    pub fn slots(&self) -> &[[usize; 2]] {
+        self.slots.as_chunks().0
+    }
+
     #[inline]
     pub fn value<'t>(&self, capture: usize, text: &'t str) -> Option<&'t str> {
         self.span(capture).and_then(|(start, end)| text.get(start..end))
@@ -165,7 +171,7 @@ impl Matcher {
     }
 
     /// Looks for the first match. Its spans are then in `scratch`.
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, scratch: &mut Scratch, text: &str) -> bool {
         self.find_at(scratch, text, 0, Want::Groups)
     }

@@ -16,7 +16,7 @@ use crate::sources::{Progress, Source, Text, Texts};
 
 const SMALLEST_READ: usize = 64 << 10;
 /// What one read brings is still in the processor's cache when its lines are counted.
-const LARGEST_READ: usize = 256 << 10;
+const LARGEST_READ: usize = 512 << 10;
 
 #[derive(Default)]
 pub struct Block {

@@ -11,7 +11,7 @@ use crate::decode::{line_text, text_length};
 use crate::record_start::RecordStart;
 
 /// A slice is longer only by its last record.
-pub const SLICE_BYTES: usize = 32 << 10;
+pub const SLICE_BYTES: usize = 16 << 10;
 
 /// Files that were joined keep their byte-order marks.
 const MARK: &str = "\u{FEFF}";
@@ -51,10 +51,10 @@ pub struct Record<'a> {
 }
 
 impl<'a> Slice<'a> {
-    #[inline]
-    pub fn records(&'a self) -> impl Iterator<Item = Record<'a>> {
-        let text = |(start, end): (u32, u32)| &self.text[start as usize..end as usize];
-        self.extents.iter().map(move |extent| Record { text: text(extent.text), slice: self, extent })
+    #[inline(always)]
+    pub fn record(&'a self, index: usize) -> Record<'a> {
+        let extent = &self.extents[index];
+        Record { text: &self.text[extent.text.0 as usize..extent.text.1 as usize], slice: self, extent }
     }
 }
 

@@ -1,11 +1,12 @@
 //! The job of `replace`: each record again, with its matches replaced and its own line ends.
 
 use std::borrow::Cow;
+use std::ops::Range;
 use std::sync::Arc;
 
 use rexact_analysis::Subject;
 use rexact_engine::{Engine, RuleScratch, Scratch};
-use rexact_input::Record;
+use rexact_input::{Record, Slice};
 use rexact_syntax::Template;
 
 use crate::error::Error;
@@ -14,7 +15,7 @@ use crate::pipeline::job::{Job, Turn, Worker};
 use crate::pipeline::output::{Destination, Output};
 use crate::pipeline::summary::Summary;
 use crate::pipeline::write::{check_paths, write_with};
-use crate::rows::finder::Rejection;
+use crate::rows::finder::{Rejection, Taken};
 use crate::task::Task;
 
 const MOST_BYTES: usize = 4 << 20;
@@ -138,20 +139,30 @@ impl Rewriter<'_> {
 }
 
 impl Worker<Writer> for Rewriter<'_> {
-    fn take(&mut self, record: Record<'_>, turn: &Turn<'_, Writer>) -> Result<Result<(), Rejection>, Error> {
-        self.line_ends.read(record);
-        let fate = self.rewrite(record.text);
-        match fate {
-            Err(_) if self.job.leaves_out => return Ok(fate),
-            Err(_) => self.out.push_str(&self.line_ends.restored(record.text, (0, record.text.len()))),
-            Ok(()) => {}
+    fn take(
+        &mut self,
+        slice: &Slice<'_>,
+        records: Range<usize>,
+        turn: &Turn<'_, Writer>,
+    ) -> Result<Taken, Error> {
+        for (record, count) in records.clone().map(|index| slice.record(index)).zip(0..) {
+            self.line_ends.read(record);
+            let rejection = self.rewrite(record.text).err();
+            match rejection {
+                Some(_) if self.job.leaves_out => return Ok((count, rejection)),
+                Some(_) => self.out.push_str(&self.line_ends.restored(record.text, (0, record.text.len()))),
+                None => {}
+            }
+            self.out.push_str(record.ending());
+            self.is_unended = !record.raw().ends_with(b"\n");
+            if self.out.len() >= MOST_BYTES {
+                self.flush(turn)?;
+            }
+            if rejection.is_some() {
+                return Ok((count, rejection));
+            }
         }
-        self.out.push_str(record.ending());
-        self.is_unended = !record.raw().ends_with(b"\n");
-        if self.out.len() >= MOST_BYTES {
-            self.flush(turn)?;
-        }
-        Ok(fate)
+        Ok((records.len(), None))
     }
 
     fn engine(&self) -> Engine {

@@ -139,7 +139,7 @@ fn varied_log(lines: usize) -> String {
     };
     let pool: Vec<String> = (0..300).map(|_| word(&mut rng)).collect();
     let line = |index: usize| {
-        let few = &pool[if index / 100 % 2 == 0 { index / 50 % 300 } else { rng.usize(0..300) }];
+        let few = &pool[if index % 200 < 100 { index / 50 % 300 } else { rng.usize(0..300) }];
         let late = if index < lines / 10 { index % 7 } else { index };
         let sparse = if rng.u8(0..3) == 0 { String::new() } else { format!("={index}") };
         let ending = ["\n", "\r\n"][index / 1000 % 2];

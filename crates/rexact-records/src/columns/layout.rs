@@ -21,6 +21,8 @@ pub enum Content {
 
 #[derive(Clone, Debug)]
 pub struct Column {
+    /// Its place among the columns.
+    pub index: usize,
     pub name: String,
     pub content: Content,
     pub typing: Typing,
@@ -59,6 +61,7 @@ fn keys(pattern: &Pattern, spans: bool) -> Vec<(&str, usize, Option<&Field>)> {
 impl Column {
     fn new(name: &str, content: Content, typing: Typing, rules: usize) -> Column {
         Column {
+            index: 0,
             name: name.to_owned(),
             content,
             typing,
@@ -82,6 +85,7 @@ impl Layout {
     /// The subject's context must hold every record that will be extracted.
     pub fn new(subject: Subject, options: &Options) -> Result<Layout, String> {
         let (mut columns, mut evidence) = columns(&subject, options)?;
+        columns.iter_mut().zip(0..).for_each(|(column, index)| column.index = index);
         let mut columns_of_rule = vec![Vec::new(); subject.rules().len()];
         for (rule, filled) in columns_of_rule.iter_mut().enumerate() {
             filled.extend(

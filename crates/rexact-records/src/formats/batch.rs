@@ -13,12 +13,14 @@ use arrow_array::{ArrayRef, DictionaryArray, Int64Array, ListArray, RecordBatch,
 use arrow_buffer::{NullBufferBuilder, OffsetBuffer};
 use arrow_schema::{ArrowError, SchemaRef};
 use rexact_analysis::Kind;
+use rexact_input::Slice;
 use rustc_hash::FxHashMap;
 
 use super::buffer::Buffer;
 use crate::columns::layout::{Column, Content, Layout};
 use crate::columns::schema::{arrow_schema, item_field};
-use crate::rows::row::{Cell, MatchedRow};
+use crate::rows::cell::Cell;
+use crate::rows::table::{Span, SpanTable};
 
 /// The values of a column, or the items of its lists.
 enum Values<'l> {
@@ -39,18 +41,31 @@ struct Strings {
     nulls: NullBufferBuilder,
 }
 
+/// Notes which of the spans are null.
+#[inline]
+pub fn append_nulls(nulls: &mut NullBufferBuilder, spans: impl ExactSizeIterator<Item = Span> + Clone) {
+    match spans.clone().any(Span::is_null) {
+        true => spans.for_each(|span| nulls.append(!span.is_null())),
+        false => nulls.append_n_non_nulls(spans.len()),
+    }
+}
+
 impl Strings {
     fn new() -> Strings {
         Strings { bytes: Buffer::default(), offsets: vec![0], nulls: NullBufferBuilder::new(0) }
     }
 
-    #[inline(always)]
-    fn push(&mut self, text: &[u8], span: Option<(usize, usize)>) {
-        self.nulls.append(span.is_some());
-        if let Some(span) = span {
-            self.bytes.appender().span(text, span);
+    #[inline]
+    fn extend(&mut self, text: &[u8], spans: impl ExactSizeIterator<Item = Span> + Clone) {
+        append_nulls(&mut self.nulls, spans.clone());
+        let (mut bytes, first) = (self.bytes.appender(), self.offsets.len());
+        self.offsets.resize(first + spans.len(), 0);
+        for (span, offset) in spans.zip(&mut self.offsets[first..]) {
+            if !span.is_null() {
+                bytes.span(text, span);
+            }
+            *offset = bytes.len() as i32;
         }
-        self.offsets.push(self.bytes.len() as i32);
     }
 
     fn finish(&mut self) -> Result<StringArray, ArrowError> {
@@ -104,8 +119,10 @@ impl<'l> Values<'l> {
             _ => cell,
         };
         match (self, cell) {
-            (Values::Text(values), Cell::Text(text)) => values.push(text.as_bytes(), Some((0, text.len()))),
-            (Values::Text(values), Cell::Null) => values.push(&[], None),
+            (Values::Text(values), Cell::Text(text)) => {
+                values.extend(text.as_bytes(), [Span { start: 0, length: text.len() as u32 }].into_iter())
+            }
+            (Values::Text(values), Cell::Null) => values.extend(&[], [Span::NULL].into_iter()),
             (Values::Keys(values, keys, _), Cell::Text(text)) => values.append_value(*keys.get(text)?),
             (Values::Keys(values, ..), Cell::Null) => values.append_null(),
             (Values::Integers(values), Cell::Integer(value)) => values.append_value(value as i64),
@@ -159,16 +176,14 @@ impl<'l> ColumnBuilder<'l> {
         ColumnBuilder { column, values, lengths: Vec::new(), lists, stray: None }
     }
 
-    #[inline(always)]
-    pub fn row(&mut self, row: &MatchedRow<'_>) {
+    pub fn extend(&mut self, table: &SpanTable, slice: &Slice<'_>) {
         let column = self.column;
         match &mut self.values {
-            _ if column.list => self.push_list(row.items(column)),
+            _ if column.list => table.iter(slice).for_each(|row| self.push_list(row.items(column))),
             Values::Text(values) if column.content == Content::Value => {
-                let span = column.captures[row.rule].and_then(|capture| row.span_in_slice(capture));
-                values.push(row.record.slice.text.as_bytes(), span);
+                values.extend(slice.text.as_bytes(), table.column(column.index));
             }
-            _ => self.push(row.cell(column)),
+            _ => table.iter(slice).for_each(|row| self.push(row.cell(column))),
         }
     }
 
@@ -218,20 +233,9 @@ impl<'l> BatchBuilder<'l> {
         self.rows
     }
 
-    pub fn row(&mut self, row: &MatchedRow<'_>) {
-        self.rows += 1;
-        self.builders.iter_mut().for_each(|builder| builder.row(row));
-    }
-
-    /// Adds a row that is null in every column, all of which must be nullable.
-    pub fn null_row(&mut self) {
-        self.rows += 1;
-        for builder in &mut self.builders {
-            match builder.column.list {
-                true => builder.push_list(None::<std::iter::Empty<_>>),
-                false => builder.push(Cell::Null),
-            }
-        }
+    pub fn extend(&mut self, table: &SpanTable, slice: &Slice<'_>) {
+        self.rows += table.rows;
+        self.builders.iter_mut().for_each(|builder| builder.extend(table, slice));
     }
 
     /// The rows so far. The builder starts afresh.
@@ -248,16 +252,21 @@ impl<'l> BatchBuilder<'l> {
 mod tests {
     use rexact_analysis::{Context, Subject};
     use rexact_engine::{Config, Matcher};
-    use rexact_input::{Extent, Record, Slice};
+    use rexact_input::Extent;
 
     use super::*;
     use crate::columns::typing::Typing;
     use crate::options::Options;
     use crate::rows::finder::RowFinder;
 
-    fn with_record(text: &str, work: impl FnOnce(Record<'_>)) {
+    /// The batch of one record, whose row is found with a layout that may be another.
+    fn batch_of(text: &str, for_finding: &Layout, layout: &Layout) -> Result<RecordBatch, ArrowError> {
         let extents = &[Extent { text: (0, text.len() as u32), ..Extent::default() }];
-        work(Slice { text, extents, ..Slice::default() }.records().next().unwrap());
+        let (slice, mut table) = (Slice { text, extents, ..Slice::default() }, SpanTable::new(1));
+        RowFinder::new(for_finding).fill(&slice, 0..1, &mut table);
+        let mut batch = BatchBuilder::new(layout);
+        batch.extend(&table, &slice);
+        batch.finish()
     }
 
     fn layout_with_wrong_proof(kind: Kind) -> Layout {
@@ -274,10 +283,10 @@ mod tests {
             [(Kind::U8, "256"), (Kind::U8, ""), (Kind::F64, "x"), (Kind::Bool, "no"), (Kind::String, "a")]
         {
             let layout = layout_with_wrong_proof(kind);
-            let (mut batch, found) =
-                (BatchBuilder::new(&layout), layout.subject.rules()[0].run(text).unwrap());
-            with_record(text, |record| batch.row(&MatchedRow { rule: 0, record, found: &found }));
-            assert!(batch.finish().unwrap_err().to_string().contains("field `v`"), "{text} as {kind}");
+            let mut untyped = layout.clone();
+            untyped.columns[0].typing = Typing::Text;
+            let error = batch_of(text, &untyped, &layout).unwrap_err();
+            assert!(error.to_string().contains("field `v`"), "{text} as {kind}");
         }
     }
 
@@ -286,6 +295,6 @@ mod tests {
     #[should_panic(expected = "a wrong proof")]
     fn a_debug_build_checks_each_proved_value() {
         let layout = layout_with_wrong_proof(Kind::U8);
-        with_record("007", |record| _ = RowFinder::new(&layout).find(record, |_| {}));
+        batch_of("007", &layout, &layout).ok();
     }
 }

@@ -1,5 +1,7 @@
 //! Output that is put together from many short pieces.
 
+use crate::rows::table::Span;
+
 /// Copying this many bytes takes less time than finding out how many are needed.
 const WIDE: usize = 32;
 
@@ -10,10 +12,21 @@ pub struct Buffer {
     length: usize,
 }
 
-/// The end of a buffer while pieces are added. Its position stays in a register until it is dropped.
+/// The end of a buffer while pieces are added. It owns the bytes meanwhile, and no call ever gets its address, so
+/// the compiler can keep it in registers: behind a pointer, each byte that is written might have changed it.
 pub struct Appender<'b> {
     buffer: &'b mut Buffer,
+    bytes: Vec<u8>,
     at: usize,
+}
+
+#[cold]
+#[inline(never)]
+fn grown(mut bytes: Vec<u8>, at: usize, piece: &[u8]) -> Vec<u8> {
+    bytes.truncate(at);
+    bytes.extend_from_slice(piece);
+    bytes.resize(bytes.len() + (4 << 10), 0);
+    bytes
 }
 
 impl Buffer {
@@ -33,7 +46,7 @@ impl Buffer {
 
     #[inline(always)]
     pub fn appender(&mut self) -> Appender<'_> {
-        Appender { at: self.length, buffer: self }
+        Appender { at: self.length, bytes: std::mem::take(&mut self.bytes), buffer: self }
     }
 
     /// The bytes. The buffer starts afresh, with room for about as many.
@@ -43,40 +56,53 @@ impl Buffer {
         bytes.truncate(length);
         bytes
     }
-
-    #[inline(never)]
-    fn put(&mut self, at: usize, piece: &[u8]) {
-        let end = at + piece.len();
-        if self.bytes.len() < end + 2 * WIDE {
-            self.bytes.resize(end + (4 << 10), 0);
-        }
-        self.bytes[at..end].copy_from_slice(piece);
-    }
 }
 
 impl Appender<'_> {
-    /// Appends the first `length` bytes of `source`. It is quickest if more follow them.
     #[inline(always)]
-    pub fn front(&mut self, source: &[u8], length: usize) {
-        match (source.first_chunk::<WIDE>(), self.buffer.bytes.get_mut(self.at..self.at + WIDE)) {
-            (Some(wide), Some(room)) if length <= WIDE => room.copy_from_slice(wide),
-            _ => self.buffer.put(self.at, &source[..length]),
-        }
-        self.at += length;
+    pub fn len(&self) -> usize {
+        self.at
     }
 
     #[inline(always)]
-    pub fn span(&mut self, text: &[u8], (start, end): (usize, usize)) {
-        self.front(&text[start..], end - start);
+    pub fn put(&mut self, piece: &[u8]) {
+        match self.bytes.get_mut(self.at..self.at + piece.len()) {
+            Some(room) => room.copy_from_slice(piece),
+            None => self.bytes = grown(std::mem::take(&mut self.bytes), self.at, piece),
+        }
+        self.at += piece.len();
     }
 
+    /// Appends some bytes of `text`. It is quickest if more follow them.
     #[inline(always)]
-    pub fn array<const N: usize>(&mut self, piece: [u8; N]) {
-        match self.buffer.bytes.get_mut(self.at..self.at + N) {
-            Some(room) => room.copy_from_slice(&piece),
-            None => self.buffer.put(self.at, &piece),
+    pub fn span(&mut self, text: &[u8], span: Span) {
+        let (start, length) = (span.start as usize, span.length as usize);
+        if length <= WIDE
+            && let (Some(wide), Some(room)) =
+                (text.get(start..start + WIDE), self.bytes.get_mut(self.at..self.at + WIDE))
+        {
+            room.copy_from_slice(wide);
+            self.at += length;
+        } else {
+            self.put(&text[span.range()]);
         }
-        self.at += N;
+    }
+
+    /// The same and then one more byte. A null is empty.
+    #[inline(always)]
+    pub fn span_and(&mut self, text: &[u8], span: Span, last: u8) {
+        let (start, length) = (span.start as usize, span.length as usize);
+        let room = self.bytes.get_mut(self.at..).and_then(<[u8]>::first_chunk_mut::<{ WIDE + 1 }>);
+        if length <= WIDE
+            && let (Some(wide), Some(room)) = (text.get(start..start + WIDE), room)
+        {
+            room[..WIDE].copy_from_slice(wide);
+            room[length] = last;
+            self.at += length + 1;
+        } else {
+            self.put(if span.is_null() { &[] } else { &text[span.range()] });
+            self.put(&[last]);
+        }
     }
 
     /// Takes back the last byte.
@@ -89,6 +115,6 @@ impl Appender<'_> {
 impl Drop for Appender<'_> {
     #[inline(always)]
     fn drop(&mut self) {
-        self.buffer.length = self.at;
+        *self.buffer = Buffer { bytes: std::mem::take(&mut self.bytes), length: self.at };
     }
 }

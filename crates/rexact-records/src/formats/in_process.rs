@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use arrow_array::RecordBatch;
 use arrow_schema::SchemaRef;
-use rexact_input::Notice;
+use rexact_input::{Notice, Slice};
 
 use super::batch::BatchBuilder;
 use super::sink::{Sink, unproved_notices, worker};
@@ -16,7 +16,8 @@ use crate::pipeline::input::Input;
 use crate::pipeline::job::{Job, Turn, Worker};
 use crate::pipeline::stream::{Feed, Stream};
 use crate::pipeline::summary::Summary;
-use crate::rows::row::{Cell, MatchedRow};
+use crate::rows::cell::Cell;
+use crate::rows::table::SpanTable;
 use crate::task::Task;
 
 const MOST_ROWS: usize = 4096;
@@ -174,13 +175,18 @@ fn value(cell: Cell<'_>, column: &Column) -> Value {
 }
 
 impl Sink<Feed<Vec<Row>>> for RowGatherer<'_> {
-    fn row(&mut self, row: &MatchedRow<'_>) {
-        let of_column = |column: &Column| match column.list.then(|| row.items(column)).flatten() {
-            Some(items) => Value::List(items.map(|item| value(item, column)).collect()),
-            None => value(row.cell(column), column),
-        };
-        let values = self.layout.columns.iter().map(of_column).collect();
-        self.rows.push(Row { names: self.names.clone(), values });
+    fn add(&mut self, table: &SpanTable, slice: &Slice<'_>) -> Result<(), Error> {
+        for row in table.iter(slice) {
+            let of_column = |column: &Column| match column.list {
+                true => row.items(column).map_or(Value::Null, |items| {
+                    Value::List(items.map(|item| value(item, column)).collect())
+                }),
+                false => value(row.cell(column), column),
+            };
+            let values = self.layout.columns.iter().map(of_column).collect();
+            self.rows.push(Row { names: self.names.clone(), values });
+        }
+        Ok(())
     }
 
     fn is_full(&self) -> bool {
@@ -209,9 +215,9 @@ impl Job for BatchesJob {
 }
 
 impl Sink<Feed<RecordBatch>> for BatchBuilder<'_> {
-    #[inline]
-    fn row(&mut self, row: &MatchedRow<'_>) {
-        BatchBuilder::row(self, row);
+    fn add(&mut self, table: &SpanTable, slice: &Slice<'_>) -> Result<(), Error> {
+        self.extend(table, slice);
+        Ok(())
     }
 
     fn is_full(&self) -> bool {

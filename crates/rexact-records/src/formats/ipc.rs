@@ -4,7 +4,7 @@ use std::io::{BufWriter, Write};
 use std::sync::Arc;
 
 use arrow_ipc::writer::FileWriter;
-use rexact_input::Notice;
+use rexact_input::{Notice, Slice};
 
 use super::batch::BatchBuilder;
 use super::sink::{Sink, unproved_notices, worker};
@@ -13,7 +13,7 @@ use crate::columns::schema::arrow_schema;
 use crate::error::Error;
 use crate::pipeline::job::{Job, Turn, Worker};
 use crate::pipeline::output::Destination;
-use crate::rows::row::MatchedRow;
+use crate::rows::table::SpanTable;
 
 pub struct Ipc(Arc<Layout>);
 
@@ -46,9 +46,9 @@ impl Job for Ipc {
 }
 
 impl Sink<Writer> for BatchBuilder<'_> {
-    #[inline]
-    fn row(&mut self, row: &MatchedRow<'_>) {
-        BatchBuilder::row(self, row);
+    fn add(&mut self, table: &SpanTable, slice: &Slice<'_>) -> Result<(), Error> {
+        self.extend(table, slice);
+        Ok(())
     }
 
     fn is_full(&self) -> bool {

@@ -1,31 +1,24 @@
 //! What all formats share: each thread matches records, and hands the rows to its sink.
 
+use std::ops::Range;
+
 use rexact_engine::Engine;
-use rexact_input::{Notice, NoticeKind, Record, Slice};
+use rexact_input::{Notice, NoticeKind, Slice};
 use rexact_language::quote;
 
 use crate::columns::layout::{Layout, Unproved};
 use crate::error::Error;
 use crate::pipeline::job::{Turn, Worker};
-use crate::rows::finder::{Rejection, RowFinder};
-use crate::rows::row::MatchedRow;
+use crate::rows::finder::{RowFinder, Taken};
+use crate::rows::table::SpanTable;
 
 /// Gathers rows on one thread, for a writer `W` that the threads share.
 pub trait Sink<W> {
-    fn row(&mut self, row: &MatchedRow<'_>);
+    /// Takes the rows of a table, whose spans lie in the slice.
+    fn add(&mut self, table: &SpanTable, slice: &Slice<'_>) -> Result<(), Error>;
 
-    /// Whether so much has gathered that [`Sink::spill`] is due.
+    /// Whether so much has gathered that it must be written before the block has ended.
     fn is_full(&self) -> bool;
-
-    /// Makes room in the middle of a slice.
-    fn spill(&mut self, _slice: &Slice<'_>, turn: &Turn<'_, W>) -> Result<(), Error> {
-        self.flush(turn)
-    }
-
-    /// The text of this slice is about to go.
-    fn end_slice(&mut self, _slice: &Slice<'_>, _turn: &Turn<'_, W>) -> Result<(), Error> {
-        Ok(())
-    }
 
     /// Writes all that has gathered.
     fn flush(&mut self, turn: &Turn<'_, W>) -> Result<(), Error>;
@@ -33,11 +26,12 @@ pub trait Sink<W> {
 
 struct Extraction<'l, S> {
     finder: RowFinder<'l>,
+    table: SpanTable,
     sink: S,
 }
 
 pub fn worker<W>(layout: &Layout, sink: impl Sink<W>) -> impl Worker<W> {
-    Extraction { finder: RowFinder::new(layout), sink }
+    Extraction { finder: RowFinder::new(layout), table: SpanTable::new(layout.columns.len()), sink }
 }
 
 /// A warning for each kind that was asked for and is not proved.
@@ -57,18 +51,17 @@ pub fn unproved_notices(layout: &Layout) -> Vec<Notice> {
 }
 
 impl<W, S: Sink<W>> Worker<W> for Extraction<'_, S> {
-    #[inline(always)]
-    fn take(&mut self, record: Record<'_>, turn: &Turn<'_, W>) -> Result<Result<(), Rejection>, Error> {
-        let mut failure = None;
-        let fate = self.finder.find(record, |row| {
-            if failure.is_none() {
-                self.sink.row(row);
-                if self.sink.is_full() {
-                    failure = self.sink.spill(record.slice, turn).err();
-                }
+    fn take(&mut self, slice: &Slice<'_>, records: Range<usize>, turn: &Turn<'_, W>) -> Result<Taken, Error> {
+        let mut count = 0;
+        loop {
+            let (more, rejection) =
+                self.finder.fill(slice, records.start + count..records.end, &mut self.table);
+            count += more;
+            if rejection.is_some() || count == records.len() {
+                return Ok((count, rejection));
             }
-        });
-        failure.map_or(Ok(fate), Err)
+            self.end_slice(slice, turn)?;
+        }
     }
 
     fn engine(&self) -> Engine {
@@ -76,7 +69,9 @@ impl<W, S: Sink<W>> Worker<W> for Extraction<'_, S> {
     }
 
     fn end_slice(&mut self, slice: &Slice<'_>, turn: &Turn<'_, W>) -> Result<(), Error> {
-        self.sink.end_slice(slice, turn)
+        self.sink.add(&self.table, slice)?;
+        self.table.clear();
+        if self.sink.is_full() { self.sink.flush(turn) } else { Ok(()) }
     }
 
     fn flush(&mut self, turn: &Turn<'_, W>) -> Result<(), Error> {

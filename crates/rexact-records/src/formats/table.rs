@@ -4,17 +4,18 @@ use std::fmt::Write;
 use std::sync::Arc;
 
 use rexact_analysis::Kind;
-use rexact_input::Notice;
+use rexact_input::{Notice, Slice};
 use unicode_width::UnicodeWidthStr;
 
 use super::sink::{Sink, unproved_notices, worker};
 use super::text::TextFormat;
 use super::text::cells::Cells;
-use crate::columns::layout::Layout;
+use crate::columns::layout::{Column, Layout};
 use crate::error::Error;
 use crate::pipeline::job::{Job, Turn, Worker};
 use crate::pipeline::output::Destination;
-use crate::rows::row::{Cell, MatchedRow};
+use crate::rows::cell::Cell;
+use crate::rows::table::SpanTable;
 
 const MOST_ROWS: usize = 4096;
 /// A longer value is shown whole, but does not widen its column.
@@ -95,12 +96,15 @@ impl TableWriter {
 }
 
 impl Sink<TableWriter> for Lines<'_> {
-    fn row(&mut self, row: &MatchedRow<'_>) {
-        let cell = |column| match row.cell(column) {
-            Cell::Text(text) if !column.list => visible(text),
-            _ => self.cells.json_of(row, column).map_or(NULL.into(), |json| visible(&json)),
-        };
-        self.rows.push(self.layout.columns.iter().map(cell).collect());
+    fn add(&mut self, table: &SpanTable, slice: &Slice<'_>) -> Result<(), Error> {
+        for row in table.iter(slice) {
+            let cell = |column: &Column| match (!column.list).then(|| row.cell(column)) {
+                Some(Cell::Text(text)) => visible(text),
+                _ => self.cells.json_of(&row, column).map_or(NULL.into(), |json| visible(&json)),
+            };
+            self.rows.push(self.layout.columns.iter().map(cell).collect());
+        }
+        Ok(())
     }
 
     fn is_full(&self) -> bool {

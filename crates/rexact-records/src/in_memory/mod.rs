@@ -15,15 +15,19 @@ use crate::error::Error;
 use crate::formats::batch::BatchBuilder;
 use crate::pipeline::summary::Tally;
 use crate::rows::finder::{Rejection, RowFinder};
+use crate::rows::table::SpanTable;
 use crate::task::Task;
 
 const PORTION_ROWS: usize = 32 << 10;
+/// The look for the next null goes no farther, since it is repeated after each row that does not match.
+const NULL_LOOKAHEAD: usize = 16;
 
 /// Some rows of one chunk, and the number of the chunk's first row.
 type Portion<'a> = (&'a ArrayRef, Range<usize>, usize);
 
 struct Worker<'l> {
     finder: RowFinder<'l>,
+    table: SpanTable,
     builder: BatchBuilder<'l>,
     /// The bytes of the rows in the builder.
     bytes: usize,
@@ -92,15 +96,26 @@ impl Worker<'_> {
         }
         self.bytes += self.joined.len();
         let slice = Slice { text: &decode_line(&self.joined), extents: &self.extents, ..Slice::default() };
-        for (record, row) in slice.records().zip(first..) {
-            match (record.extent.lines > 0).then(|| self.finder.find(record, |row| self.builder.row(row))) {
-                Some(Ok(())) => continue,
-                Some(Err(misfit @ Rejection::Misfit(_))) => {
-                    self.tally.misfit.add(1, || format!("in row {row}, {misfit}"))
-                }
-                _ => {}
+        let (count, mut next) = (self.extents.len(), 0);
+        while next < count {
+            let values = self.extents[next..]
+                .iter()
+                .take_while(|extent| extent.lines > 0)
+                .take(NULL_LOOKAHEAD)
+                .count();
+            let (matched, rejection) = self.finder.fill(&slice, next..next + values, &mut self.table);
+            next += matched;
+            if let Some(misfit @ Rejection::Misfit(_)) = &rejection {
+                self.tally.misfit.add(1, || format!("in row {}, {misfit}", first + next));
             }
-            self.builder.null_row();
+            if values == 0 || rejection.is_some() {
+                self.table.push_nulls();
+                next += 1;
+            }
+            if self.table.is_full() || next == count {
+                self.builder.extend(&self.table, &slice);
+                self.table.clear();
+            }
         }
         Ok(())
     }
@@ -144,7 +159,16 @@ pub fn extract_column(
     let work = || {
         let (finder, builder) = (RowFinder::new(&layout), BatchBuilder::new(&layout));
         let (joined, extents, batches, tally) = Default::default();
-        let mut worker = Worker { finder, builder, bytes: 0, joined, extents, batches, tally };
+        let mut worker = Worker {
+            finder,
+            table: SpanTable::new(layout.columns.len()),
+            builder,
+            bytes: 0,
+            joined,
+            extents,
+            batches,
+            tally,
+        };
         let indexes = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
         indexes.map_while(|index| Some((index, worker.portion(portions.get(index)?)))).collect::<Vec<_>>()
     };

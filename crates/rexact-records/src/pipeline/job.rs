@@ -1,17 +1,18 @@
 //! What the threads do with the records, and how they take turns at the output.
 
+use std::ops::Range;
 use std::sync::{Condvar, Mutex, PoisonError};
 
 use rexact_engine::Engine;
-use rexact_input::{Notice, Record, Slice};
+use rexact_input::{Notice, Slice};
 
 use crate::error::Error;
-use crate::rows::finder::Rejection;
+use crate::rows::finder::Taken;
 
 /// What to do with the records.
 pub trait Job: Send + Sync + 'static {
     /// Small enough for the processor's cache, unless the format wants more.
-    const BLOCK_BYTES: usize = 256 << 10;
+    const BLOCK_BYTES: usize = 512 << 10;
     /// Whether a line from a pipe is answered at once.
     const IS_PROMPT: bool = true;
     /// Whether the run ends at the first input that cannot be read. Otherwise it fails only after all the rest.
@@ -39,8 +40,8 @@ pub trait Job: Send + Sync + 'static {
 
 /// One thread's part of a job.
 pub trait Worker<W> {
-    /// May write early, if one record makes much output.
-    fn take(&mut self, record: Record<'_>, turn: &Turn<'_, W>) -> Result<Result<(), Rejection>, Error>;
+    /// Takes the `records` of the slice, up to the first that is rejected. May write early, if they make much output.
+    fn take(&mut self, slice: &Slice<'_>, records: Range<usize>, turn: &Turn<'_, W>) -> Result<Taken, Error>;
 
     /// The costliest engine that the last record needed.
     fn engine(&self) -> Engine;

@@ -184,7 +184,6 @@ impl<J: Job> Pipeline<J> {
         Ok(())
     }
 
-    #[inline(never)]
     fn take_slice(
         &self,
         worker: &mut impl Worker<J::Writer>,
@@ -198,24 +197,29 @@ impl<J: Job> Pipeline<J> {
         if let Some((count, line)) = slice.legacy_lines {
             entry.tally.legacy.add(count, || format!("{}:{line}", slice.file));
         }
-        for record in slice.records() {
-            if slice.raw.len() > limit && record.length() > limit {
-                entry.notices.push(Notice::too_long(slice.file, record.line(), limit));
+        let (count, goes_one_by_one, mut next) =
+            (slice.extents.len(), has_stats || slice.raw.len() > limit, 0);
+        while next < count {
+            if goes_one_by_one && slice.record(next).length() > limit {
+                entry.notices.push(Notice::too_long(slice.file, slice.record(next).line(), limit));
+                next += 1;
                 continue;
             }
-            let fate = worker.take(record, turn)?;
-            if has_stats && fate != Err(Rejection::OutsideContext) {
+            let (matched, rejection) =
+                worker.take(slice, next..if goes_one_by_one { next + 1 } else { count }, turn)?;
+            if has_stats && rejection != Some(Rejection::OutsideContext) {
                 entry.tally.engines[worker.engine() as usize] += 1;
             }
-            match fate {
-                Ok(()) => entry.tally.matched += 1,
-                Err(rejection) => self.reject(record, rejection, entry)?,
+            entry.tally.matched += matched as u64;
+            next += matched;
+            if let Some(rejection) = rejection {
+                self.reject(slice.record(next), rejection, entry)?;
+                next += 1;
             }
         }
         Ok(())
     }
 
-    #[inline(never)]
     fn reject(&self, record: Record<'_>, rejection: Rejection, entry: &mut Entry) -> Result<(), Error> {
         entry.tally.of(&rejection).add(1, || record.place());
         if self.keeps_unmatched {
@@ -236,10 +240,13 @@ impl<J: Job> Pipeline<J> {
 
 #[cfg(test)]
 mod tests {
+    use std::ops::Range;
+
     use rexact_engine::{Config, Engine, Matcher, RuleList};
 
     use super::*;
     use crate::options::Options;
+    use crate::rows::finder::Taken;
 
     type Written = Arc<Mutex<Vec<u64>>>;
 
@@ -258,12 +265,13 @@ mod tests {
     impl Worker<Written> for Vec<u64> {
         fn take(
             &mut self,
-            record: Record<'_>,
+            slice: &Slice<'_>,
+            records: Range<usize>,
             _: &Turn<'_, Written>,
-        ) -> Result<Result<(), Rejection>, Error> {
-            assert_ne!(record.line(), 150_000, "a planted fault");
-            self.push(record.line());
-            Ok(Ok(()))
+        ) -> Result<Taken, Error> {
+            self.extend(records.clone().map(|index| slice.record(index).line()));
+            assert!(!self.contains(&150_000), "a planted fault");
+            Ok((records.len(), None))
         }
 
         fn engine(&self) -> Engine {

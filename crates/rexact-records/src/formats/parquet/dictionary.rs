@@ -6,6 +6,7 @@ use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
 use crate::formats::buffer::Buffer;
+use crate::rows::table::Span;
 
 /// A value that is shorter than this fits in two words together with its length, and is compared as those.
 const SHORT: usize = 16;
@@ -19,8 +20,8 @@ pub struct Dictionary {
     long: HashTable<(u64, u32)>,
     /// Each value after its length, as the dictionary's page has them.
     page: Buffer,
-    /// Where each value starts in the page, and its length.
-    entries: Vec<(usize, usize)>,
+    /// Where each value is in the page.
+    entries: Vec<Span>,
 }
 
 /// The first `length` bytes of `source`, then zeros, and the length in the last byte.
@@ -42,6 +43,12 @@ fn words(source: &[u8], length: usize) -> [u64; 2] {
     [bits as u64, (bits >> 64) as u64 | (length as u64) << 56]
 }
 
+/// `==` on arrays would go through memory.
+#[inline(always)]
+fn are_equal(left: [u64; 2], right: [u64; 2]) -> bool {
+    (left[0] ^ right[0]) | (left[1] ^ right[1]) == 0
+}
+
 #[inline(always)]
 fn hash_words(hasher: &RandomState, [low, high]: [u64; 2]) -> u64 {
     hasher.hash_one(u128::from(low) | u128::from(high) << 64)
@@ -58,13 +65,12 @@ impl Dictionary {
 
     /// Where the value with this key is in the page.
     #[inline]
-    pub fn span(&self, key: u32) -> (usize, usize) {
-        let (start, length) = self.entries[key as usize];
-        (start, start + length)
+    pub fn span(&self, key: u32) -> Span {
+        self.entries[key as usize]
     }
 
     pub fn values(&self) -> impl Iterator<Item = &[u8]> {
-        self.entries.iter().map(|&(start, length)| &self.page()[start..start + length])
+        self.entries.iter().map(|span| &self.page()[span.range()])
     }
 
     /// Keeps the memory, for the next row group.
@@ -75,18 +81,30 @@ impl Dictionary {
         self.entries.clear();
     }
 
-    /// The key of the first `length` bytes of `source`.
-    #[inline(always)]
-    pub fn key(&mut self, source: &[u8], length: usize) -> u32 {
-        if length >= SHORT {
-            return self.key_of_long(&source[..length]);
+    /// Writes the key of each span of `text` to the front of `keys`, and returns their number.
+    #[inline(never)]
+    pub fn look_up(&mut self, text: &[u8], spans: impl Iterator<Item = Span>, keys: &mut [u32]) -> usize {
+        // In a log, many columns have the same value line after line.
+        let (mut last_words, mut last_key, mut count) = ([u64::MAX; 2], 0, 0);
+        for span in spans {
+            let (source, length) = (&text[span.start as usize..], span.length as usize);
+            keys[count] = if length >= SHORT {
+                self.key_of_long(&source[..length])
+            } else {
+                let words = words(source, length);
+                if !are_equal(words, last_words) {
+                    let hash = hash_words(&self.hasher, words);
+                    let known = self.short.find(hash, |entry| are_equal(entry.0, words));
+                    last_key = known
+                        .map(|entry| entry.1)
+                        .unwrap_or_else(|| self.add_short(source, length, words, hash));
+                    last_words = words;
+                }
+                last_key
+            };
+            count += 1;
         }
-        let words = words(source, length);
-        let hash = hash_words(&self.hasher, words);
-        match self.short.find(hash, |entry| entry.0 == words) {
-            Some(entry) => entry.1,
-            None => self.add_short(source, length, words, hash),
-        }
+        count
     }
 
     #[inline(never)]
@@ -101,10 +119,8 @@ impl Dictionary {
         let mut hasher = self.hasher.build_hasher();
         hasher.write(value);
         let hash = hasher.finish();
-        let is_same = |&(known, key): &(u64, u32)| {
-            let (start, end) = self.span(key);
-            known == hash && self.page()[start..end] == *value
-        };
+        let is_same =
+            |&(known, key): &(u64, u32)| known == hash && self.page()[self.span(key).range()] == *value;
         if let Some(entry) = self.long.find(hash, is_same) {
             return entry.1;
         }
@@ -115,10 +131,10 @@ impl Dictionary {
 
     #[inline]
     fn append(&mut self, source: &[u8], length: usize) -> u32 {
-        self.entries.push((self.page.len() + 4, length));
-        let mut page = self.page.appender();
-        page.array((length as u32).to_le_bytes());
-        page.front(source, length);
+        let (mut page, length) = (self.page.appender(), length as u32);
+        page.put(&length.to_le_bytes());
+        self.entries.push(Span { start: page.len() as u32, length });
+        page.span(source, Span { start: 0, length });
         self.entries.len() as u32 - 1
     }
 }

@@ -23,9 +23,19 @@ fn packed(values: &[u32], width: u32, out: &mut Vec<u8>) {
     let groups = values.len().div_ceil(8);
     varint(groups << 1 | 1, out);
     let (start, length) = (out.len(), groups * width as usize);
-    out.resize(start + length + 8, 0);
+    out.resize(start + length + 16, 0);
     let (room, mut bits, mut filled, mut at) = (&mut out[start..], 0_u64, 0, 0);
-    for &value in values {
+    // Up to 16 bits wide, half a group fits in a word.
+    let (whole, rest) = if width <= 16 { values.as_chunks::<8>() } else { (&[][..], values) };
+    for group in whole {
+        let half = |values: &[u32]| {
+            u128::from(values.iter().rfold(0, |bits, &value| bits << width | u64::from(value)))
+        };
+        room[at..at + 16]
+            .copy_from_slice(&(half(&group[..4]) | half(&group[4..]) << (4 * width)).to_le_bytes());
+        at += width as usize;
+    }
+    for &value in rest {
         bits |= u64::from(value) << filled;
         filled += width;
         room[at..at + 8].copy_from_slice(&bits.to_le_bytes());
@@ -48,7 +58,13 @@ pub fn keys(keys: &[u32], entries: usize, out: &mut Vec<u8>) {
             at += 8;
             continue;
         }
-        let count = keys[at..].iter().take_while(|&&key| key == first).count();
+        let groups = keys[at..]
+            .as_chunks::<8>()
+            .0
+            .iter()
+            .take_while(|group| group.iter().fold(0, |all, key| all | (key ^ first)) == 0);
+        let count = 8 * groups.count();
+        let count = count + keys[at + count..].iter().take_while(|&&key| key == first).count();
         packed(&keys[written..at], width, out);
         repeated(first, count, width, out);
         at += count;
@@ -70,4 +86,21 @@ pub fn definition_levels(nulls: Option<&NullBuffer>, rows: usize, out: &mut Vec<
         }
     }
     out.extend((levels.len() as u32).to_le_bytes().iter().chain(&levels));
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn packing_puts_each_bit_in_its_place_at_every_width() {
+        for (width, count) in (1..=21).flat_map(|width| [1, 8, 21].map(|count| (width, count))) {
+            let values: Vec<u32> =
+                (1..=count).map(|n: u32| n.wrapping_mul(0x9E37_79B9) >> (32 - width)).collect();
+            let mut out = Vec::new();
+            super::packed(&values, width, &mut out);
+            let bit = |at: u32| u32::from(out[1 + at as usize / 8] >> (at % 8) & 1);
+            let read = |index: u32| (0..width).map(|place| bit(index * width + place) << place).sum();
+            assert_eq!((0..count).map(read).collect::<Vec<u32>>(), values);
+            assert_eq!(out.len() as u32, 1 + count.div_ceil(8) * width);
+        }
+    }
 }

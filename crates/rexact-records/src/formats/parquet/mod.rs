@@ -34,9 +34,9 @@ use crate::error::Error;
 use crate::options::Compression;
 use crate::pipeline::job::{Job, Turn, Worker};
 use crate::pipeline::output::Destination;
-use crate::rows::row::MatchedRow;
+use crate::rows::table::SpanTable;
 
-/// So many rows are gathered at most before they are encoded, column by column, while they are in the cache.
+/// A batch this small is still in the processor's cache when it is encoded.
 const BATCH_ROWS: usize = 1024;
 const MOST_GROUP_ROWS: usize = 1 << 20;
 
@@ -55,7 +55,7 @@ type Writer = (SerializedFileWriter<BufWriter<Destination>>, String);
 /// One thread's row group. Each column is in one of the two lists, with its index.
 struct RowGroup<'l> {
     job: &'l Parquet,
-    strings: Vec<(usize, StringColumn<'l>)>,
+    strings: Vec<(usize, StringColumn)>,
     others: Vec<(usize, ColumnBuilder<'l>)>,
     /// For the `others`, once the group has begun.
     writers: Vec<ArrowColumnWriter>,
@@ -99,7 +99,9 @@ impl Job for Parquet {
         for (index, column) in self.layout.columns.iter().enumerate() {
             let is_string = column.content == Content::Value && !column.list && column.kind() == Kind::String;
             match is_string && self.layout.fast_path() != FastPath::Off {
-                true => strings.push((index, StringColumn::new(column, self.descriptors[index].clone()))),
+                true => {
+                    strings.push((index, StringColumn::new(column.nullable, self.descriptors[index].clone())))
+                }
                 false => others.push((index, ColumnBuilder::new(column))),
             }
         }
@@ -119,12 +121,6 @@ impl Job for Parquet {
 }
 
 impl RowGroup<'_> {
-    fn encode_strings(&mut self, slice: &Slice<'_>) -> Result<(), ParquetError> {
-        self.strings
-            .iter_mut()
-            .try_for_each(|(_, column)| column.encode(slice.text.as_bytes(), &mut self.compressor))
-    }
-
     fn encode_others(&mut self) -> Result<(), ParquetError> {
         if std::mem::take(&mut self.unencoded) == 0 || self.others.is_empty() {
             return Ok(());
@@ -142,27 +138,21 @@ impl RowGroup<'_> {
 }
 
 impl Sink<Writer> for RowGroup<'_> {
-    #[inline(always)]
-    fn row(&mut self, row: &MatchedRow<'_>) {
-        self.strings.iter_mut().for_each(|(_, column)| column.row(row));
-        self.others.iter_mut().for_each(|(_, builder)| builder.row(row));
-        self.unencoded += 1;
-        self.rows += 1;
+    fn add(&mut self, table: &SpanTable, slice: &Slice<'_>) -> Result<(), Error> {
+        let failed = |error: ParquetError| Error::encoding(&self.job.name, &error);
+        for (index, column) in &mut self.strings {
+            column
+                .extend(slice.text.as_bytes(), table.column(*index), &mut self.compressor)
+                .map_err(failed)?;
+        }
+        self.others.iter_mut().for_each(|(_, builder)| builder.extend(table, slice));
+        self.unencoded += table.rows;
+        self.rows += table.rows;
+        if self.unencoded >= BATCH_ROWS { self.encode_others().map_err(failed) } else { Ok(()) }
     }
 
-    #[inline]
     fn is_full(&self) -> bool {
-        self.unencoded >= BATCH_ROWS
-    }
-
-    fn spill(&mut self, slice: &Slice<'_>, turn: &Turn<'_, Writer>) -> Result<(), Error> {
-        self.end_slice(slice, turn)?;
-        self.encode_others().map_err(|error| Error::encoding(&self.job.name, &error))?;
-        if self.rows >= MOST_GROUP_ROWS { self.flush(turn) } else { Ok(()) }
-    }
-
-    fn end_slice(&mut self, slice: &Slice<'_>, _: &Turn<'_, Writer>) -> Result<(), Error> {
-        self.encode_strings(slice).map_err(|error| Error::encoding(&self.job.name, &error))
+        self.rows >= MOST_GROUP_ROWS
     }
 
     fn flush(&mut self, turn: &Turn<'_, Writer>) -> Result<(), Error> {

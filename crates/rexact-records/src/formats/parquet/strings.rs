@@ -13,9 +13,9 @@ use super::bounds::Bounds;
 use super::dictionary::Dictionary;
 use super::hybrid;
 use super::pages::{Chunk, Compressor};
-use crate::columns::layout::Column;
+use crate::formats::batch::append_nulls;
 use crate::formats::buffer::Buffer;
-use crate::rows::row::MatchedRow;
+use crate::rows::table::Span;
 
 /// Many values are new at the start of any row group, so a dictionary is not judged until it has this many, or bytes.
 const ENTRIES_ON_TRIAL: usize = 12 << 10;
@@ -25,14 +25,8 @@ const MOST_DICTIONARY_BYTES: usize = 8 << 20;
 /// A smaller dictionary is always kept.
 const FEW_ENTRIES: usize = 64;
 
-/// The span of a null.
-const UNSET: (u32, u32) = (u32::MAX, 0);
-
-pub struct StringColumn<'l> {
-    column: &'l Column,
+pub struct StringColumn {
     descriptor: ColumnDescPtr,
-    /// The values that are not yet encoded, in the text of the current slice.
-    spans: Vec<(u32, u32)>,
     has_dictionary: bool,
     dictionary: Dictionary,
     keys: Vec<u32>,
@@ -52,12 +46,14 @@ struct PageBuilder {
 }
 
 impl PageBuilder {
-    #[inline(always)]
-    fn push(&mut self, text: &[u8], (start, end): (usize, usize)) {
-        let (source, length, mut values) = (&text[start..], end - start, self.values.appender());
-        values.array((length as u32).to_le_bytes());
-        values.front(source, length);
-        self.bounds.add(source, length);
+    #[inline]
+    fn extend(&mut self, text: &[u8], spans: impl Iterator<Item = Span>) {
+        let mut values = self.values.appender();
+        for span in spans {
+            values.put(&span.length.to_le_bytes());
+            values.span(text, span);
+            self.bounds.add(&text[span.start as usize..], span.length as usize);
+        }
     }
 
     /// Ends the page, which has `keys` if it has no values.
@@ -79,38 +75,45 @@ impl PageBuilder {
     }
 }
 
-impl<'l> StringColumn<'l> {
-    pub fn new(column: &'l Column, descriptor: ColumnDescPtr) -> StringColumn<'l> {
+impl StringColumn {
+    pub fn new(is_nullable: bool, descriptor: ColumnDescPtr) -> StringColumn {
         let page = PageBuilder {
-            is_nullable: column.nullable,
+            is_nullable,
             levels: NullBufferBuilder::new(0),
             values: Buffer::default(),
             bounds: Bounds::default(),
             nulls: 0,
             chunk: Chunk::new(),
         };
-        let (spans, keys, dictionary) = Default::default();
-        StringColumn { column, descriptor, spans, has_dictionary: true, dictionary, keys, page }
-    }
-
-    #[inline(always)]
-    pub fn row(&mut self, row: &MatchedRow<'_>) {
-        let span = self.column.captures[row.rule].and_then(|capture| row.span_in_slice(capture));
-        self.spans.push(span.map_or(UNSET, |(start, end)| (start as u32, end as u32)));
-    }
-
-    /// Encodes the rows that have been gathered, whose spans lie in `text`.
-    pub fn encode(&mut self, text: &[u8], compressor: &mut Compressor) -> Result<()> {
-        let StringColumn { spans, dictionary, keys, page, .. } = self;
-        if spans.contains(&UNSET) {
-            spans.iter().for_each(|&span| page.levels.append(span != UNSET));
-            spans.retain(|&span| span != UNSET);
-        } else {
-            page.levels.append_n_non_nulls(spans.len());
+        StringColumn {
+            descriptor,
+            has_dictionary: true,
+            dictionary: Dictionary::default(),
+            keys: Vec::new(),
+            page,
         }
-        let spans = spans.drain(..).map(|(start, end)| (start as usize, end as usize));
+    }
+
+    /// Adds the rows whose values are these spans of `text`.
+    #[inline(never)]
+    pub fn extend(
+        &mut self,
+        text: &[u8],
+        spans: impl ExactSizeIterator<Item = Span> + Clone,
+        compressor: &mut Compressor,
+    ) -> Result<()> {
+        let StringColumn { dictionary, keys, page, .. } = self;
+        let (rows, values) = (spans.len(), spans.clone().filter(|span| !span.is_null()));
         if self.has_dictionary {
-            keys.extend(spans.map(|(start, end)| dictionary.key(&text[start..], end - start)));
+            let first = keys.len();
+            keys.resize(first + rows, 0);
+            let count = dictionary.look_up(text, values, &mut keys[first..]);
+            keys.truncate(first + count);
+            if count == rows {
+                page.levels.append_n_non_nulls(rows)
+            } else {
+                append_nulls(&mut page.levels, spans)
+            }
             let bytes = dictionary.page().len();
             let is_judged = dictionary.len() >= ENTRIES_ON_TRIAL || bytes >= BYTES_ON_TRIAL;
             if is_judged && !self.dictionary_pays() || bytes > MOST_DICTIONARY_BYTES {
@@ -118,7 +121,8 @@ impl<'l> StringColumn<'l> {
             }
             return Ok(());
         }
-        spans.for_each(|span| page.push(text, span));
+        append_nulls(&mut page.levels, spans);
+        page.extend(text, values);
         if page.values.len() >= compressor.page_bytes() { page.end(&[], compressor) } else { Ok(()) }
     }
 
@@ -132,7 +136,7 @@ impl<'l> StringColumn<'l> {
         for row in 0..rows {
             let key = nulls.as_ref().is_none_or(|nulls| nulls.is_valid(row)).then(|| keys.next()).flatten();
             page.levels.append(key.is_some());
-            key.into_iter().for_each(|key| page.push(dictionary.page(), dictionary.span(key)));
+            page.extend(dictionary.page(), key.map(|key| dictionary.span(key)).into_iter());
             if page.values.len() >= compressor.page_bytes() {
                 page.end(&[], compressor)?;
             }

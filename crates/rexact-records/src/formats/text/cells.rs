@@ -4,7 +4,8 @@ use std::io::Write;
 
 use super::escape::{Escaper, TextFormat};
 use crate::columns::layout::{Column, Content, Layout};
-use crate::rows::row::{Cell, MatchedRow};
+use crate::rows::cell::Cell;
+use crate::rows::table::TableRow;
 
 pub struct Cells {
     /// Text that a spreadsheet would run as a formula gets an apostrophe in front.
@@ -40,7 +41,7 @@ impl Cells {
     }
 
     /// The cell of CSV or TSV, into an empty `out`.
-    pub fn delimited(&self, row: &MatchedRow<'_>, column: &Column, out: &mut Vec<u8>) {
+    pub fn delimited(&self, row: &TableRow<'_>, column: &Column, out: &mut Vec<u8>) {
         if column.list || column.content == Content::Span {
             self.json_of(row, column).into_iter().for_each(|json| self.text(&json, out));
         } else {
@@ -58,16 +59,17 @@ impl Cells {
     }
 
     /// The column's cell or list as JSON; `None` if it is null.
-    pub fn json_of(&self, row: &MatchedRow<'_>, column: &Column) -> Option<String> {
+    pub fn json_of(&self, row: &TableRow<'_>, column: &Column) -> Option<String> {
         let mut out = Vec::new();
         self.json(row, column, &mut out);
         String::from_utf8(out).ok().filter(|json| json != "null")
     }
 
-    pub fn json(&self, row: &MatchedRow<'_>, column: &Column, out: &mut Vec<u8>) {
-        let Some(items) = column.list.then(|| row.items(column)).flatten() else {
+    pub fn json(&self, row: &TableRow<'_>, column: &Column, out: &mut Vec<u8>) {
+        if !column.list {
             return self.json_cell(row.cell(column), out);
-        };
+        }
+        let Some(items) = row.items(column) else { return self.json_cell(Cell::Null, out) };
         out.push(b'[');
         for (index, item) in items.enumerate() {
             out.extend((index > 0).then_some(b','));

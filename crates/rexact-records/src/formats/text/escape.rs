@@ -1,7 +1,11 @@
 //! Escaping for the text formats. Most text needs none, and a vector scan finds that out.
 
+use std::ops::Range;
+
 use rexact_engine::{ByteFinder, FastPath};
 use rexact_input::Slice;
+
+use crate::rows::table::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TextFormat {
@@ -26,43 +30,49 @@ impl TextFormat {
     }
 }
 
-/// Remembers a stretch of a slice that has nothing to escape. In most logs, one search covers the whole slice.
+/// Finds the stretches of a slice that have nothing to escape. In most logs, one covers the whole slice.
 pub struct PlainText {
-    known: (usize, usize),
     /// For any slice, and for one whose LFs lie outside all records.
     special: [ByteFinder; 2],
 }
 
 impl PlainText {
-    const NOTHING: (usize, usize) = (usize::MAX, 0);
+    /// One search goes no farther than this beyond its span, however long the record is.
+    const REACH: usize = 64 << 10;
 
     pub fn new(format: TextFormat, path: FastPath) -> PlainText {
         let finder =
             |is_lines| ByteFinder::new(|byte| format.escapes(byte) && !(is_lines && byte == b'\n'), path);
-        PlainText { known: PlainText::NOTHING, special: [false, true].map(finder) }
+        PlainText { special: [false, true].map(finder) }
     }
 
-    /// For the next slice.
-    pub fn forget(&mut self) {
-        self.known = PlainText::NOTHING;
-    }
-
-    /// Whether this span of the slice's text has nothing to escape.
+    /// Whether `span` has nothing to escape. `known` is the last stretch that was found to have nothing.
     #[inline(always)]
-    pub fn covers(&mut self, slice: &Slice<'_>, (start, end): (usize, usize)) -> bool {
-        if start < self.known.0 || start > self.known.1 {
-            self.search(slice, start);
+    pub fn covers(&self, slice: &Slice<'_>, known: &mut (usize, usize), span: Span) -> bool {
+        let Range { start, end } = span.range();
+        if start >= known.0 && end <= known.1 {
+            return true;
         }
-        end <= self.known.1
+        *known = self.search(slice, *known, (start, end));
+        end <= known.1
     }
 
     /// A search that comes to the known stretch ends there, so groups that are out of order cost no long searches.
+    #[cold]
     #[inline(never)]
-    fn search(&mut self, slice: &Slice<'_>, start: usize) {
-        let (text, (first, last)) = (slice.text.as_bytes(), self.known);
-        let limit = if start < first { first.min(text.len()) } else { text.len() };
-        let end = start + self.special[usize::from(slice.is_lines)].find(&text[start..limit]);
-        self.known = (start, if end == first { last } else { end });
+    fn search(
+        &self,
+        slice: &Slice<'_>,
+        (first, last): (usize, usize),
+        (start, end): (usize, usize),
+    ) -> (usize, usize) {
+        let text = &slice.text.as_bytes()[..slice.text.len().min(end + PlainText::REACH)];
+        let stop = |from: usize, limit: usize| {
+            from + self.special[usize::from(slice.is_lines)].find(&text[from..limit])
+        };
+        let reached = if start < first { stop(start, first.min(text.len())) } else { start };
+        let reached = if (first..=last).contains(&reached) { last } else { reached };
+        (start, if reached < end || start > last { stop(reached, text.len()) } else { reached })
     }
 }
 

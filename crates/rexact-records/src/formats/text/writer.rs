@@ -1,5 +1,7 @@
 //! Rows as lines of text.
 
+use std::ops::Range;
+
 use rexact_analysis::Kind;
 use rexact_engine::FastPath;
 use rexact_input::Slice;
@@ -12,26 +14,28 @@ use crate::formats::buffer::Buffer;
 use crate::formats::sink::Sink;
 use crate::pipeline::job::Turn;
 use crate::pipeline::output::Destination;
-use crate::rows::row::MatchedRow;
+use crate::rows::table::{Span, SpanTable};
 
 const MOST_BYTES: usize = 4 << 20;
 
-/// One cell of one rule's rows.
+/// One cell of a row.
 struct Position<'l> {
     column: &'l Column,
-    /// The capture whose text is the cell as it stands, unless it has something to escape.
-    verbatim: Option<usize>,
+    /// The text of its span is the cell as it stands, unless it has something to escape.
+    is_verbatim: bool,
     /// In JSON: the brace or the comma and the key, then a quote if the text needs one, then padding.
     key: Vec<u8>,
-    key_length: usize,
+    key_length: u32,
     is_quoted: bool,
 }
 
 pub struct TextWriter<'l> {
     layout: &'l Layout,
     format: TextFormat,
-    /// For each rule.
+    /// In JSON, for each rule. Otherwise one list serves all.
     positions: Vec<Vec<Position<'l>>>,
+    /// Each cell is verbatim, and each record has one row, so it pays to look at whole records.
+    copies_rows: bool,
     plain: PlainText,
     cells: Cells,
     /// The last cell that was not copied as it stands.
@@ -43,31 +47,34 @@ impl<'l> TextWriter<'l> {
     pub fn new(layout: &'l Layout, format: TextFormat, spreadsheet_safe: bool) -> TextWriter<'l> {
         let (cells, path) = (Cells::new(layout, format, spreadsheet_safe), layout.fast_path());
         let is_lone_csv = format == TextFormat::Csv && layout.columns.len() == 1;
-        let position = |rule: usize, index: usize, column: &'l Column| {
+        let position = |index: usize, column: &'l Column| {
             let is_text = column.content == Content::Value && !column.list && !column.typing.is_converted();
             let is_verbatim = is_text && !spreadsheet_safe && !is_lone_csv && path != FastPath::Off;
             let mut key = vec![if index == 0 { b'{' } else { b',' }];
             cells.json_string(&column.name, &mut key);
-            let (key_length, is_quoted) = (key.len() + 1, column.kind() == Kind::String);
+            let (key_length, is_quoted) = (key.len() as u32 + 1, column.kind() == Kind::String);
             key.extend(b":\"".iter().chain(&[0; 32]));
-            Position {
-                column,
-                verbatim: column.captures[rule].filter(|_| is_verbatim),
-                key,
-                key_length,
-                is_quoted,
-            }
+            Position { column, is_verbatim, key, key_length, is_quoted }
         };
-        let positions = layout.columns_of_rule.iter().enumerate().map(|(rule, own)| match format {
-            TextFormat::JsonLines => own
-                .iter()
-                .enumerate()
-                .map(|(at, &index)| position(rule, at, &layout.columns[index]))
-                .collect(),
-            _ => layout.columns.iter().enumerate().map(|(at, column)| position(rule, at, column)).collect(),
-        });
-        let (positions, plain) = (positions.collect(), PlainText::new(format, path));
-        TextWriter { layout, format, positions, plain, cells, cell: Vec::new(), out: Buffer::default() }
+        let of_rule = |own: &Vec<usize>| {
+            own.iter().enumerate().map(|(at, &index)| position(at, &layout.columns[index])).collect()
+        };
+        let positions: Vec<Vec<Position<'l>>> = match format {
+            TextFormat::JsonLines => layout.columns_of_rule.iter().map(of_rule).collect(),
+            _ => vec![of_rule(&(0..layout.columns.len()).collect())],
+        };
+        let copies_rows = !layout.all && positions[0].iter().all(|position| position.is_verbatim);
+        let plain = PlainText::new(format, path);
+        TextWriter {
+            layout,
+            format,
+            positions,
+            copies_rows,
+            plain,
+            cells,
+            cell: Vec::new(),
+            out: Buffer::default(),
+        }
     }
 
     pub fn header(&self) -> Vec<u8> {
@@ -83,65 +90,112 @@ impl<'l> TextWriter<'l> {
         out
     }
 
-    #[inline(always)]
-    fn json_row(&mut self, row: &MatchedRow<'_>) {
-        let (slice, mut out) = (row.record.slice, self.out.appender());
-        for position in &self.positions[row.rule] {
-            let span = position.verbatim.and_then(|capture| row.span_in_slice(capture));
-            if let Some(span) = span.filter(|&span| self.plain.covers(slice, span)) {
-                out.front(&position.key, position.key_length + usize::from(position.is_quoted));
-                out.span(slice.text.as_bytes(), span);
-                if position.is_quoted {
-                    out.array(*b"\"");
+    #[inline(never)]
+    fn json_rows(&mut self, table: &SpanTable, slice: &Slice<'_>) {
+        let (text, mut known, mut out) = (slice.text.as_bytes(), (0, 0), self.out.appender());
+        for (row, (origin, spans)) in table.rows_from(0).enumerate() {
+            for position in &self.positions[origin.rule as usize] {
+                let (span, key) =
+                    (spans[position.column.index], Span { start: 0, length: position.key_length });
+                if position.is_verbatim && !span.is_null() && self.plain.covers(slice, &mut known, span) {
+                    out.span(
+                        &position.key,
+                        Span { length: key.length + u32::from(position.is_quoted), ..key },
+                    );
+                    out.span(text, span);
+                    if position.is_quoted {
+                        out.put(b"\"");
+                    }
+                } else {
+                    self.cell.clear();
+                    self.cells.json(&table.row(row, slice), position.column, &mut self.cell);
+                    out.span(&position.key, key);
+                    out.put(&self.cell);
                 }
-            } else {
-                self.cell.clear();
-                self.cells.json(row, position.column, &mut self.cell);
-                out.front(&position.key, position.key_length);
-                out.front(&self.cell, self.cell.len());
             }
+            out.put(b"}\n");
         }
-        out.array(*b"}\n");
     }
 
-    #[inline(always)]
-    fn delimited_row(&mut self, row: &MatchedRow<'_>) {
-        let (slice, separator, mut out) = (row.record.slice, self.format.separator(), self.out.appender());
-        let (text, is_csv) = (slice.text.as_bytes(), self.format == TextFormat::Csv);
-        for position in &self.positions[row.rule] {
-            match position.verbatim.map(|capture| row.span_in_slice(capture)) {
-                Some(None) => {}
-                // In CSV an empty string is quoted.
-                Some(Some(span)) if self.plain.covers(slice, span) && (span.0 < span.1 || !is_csv) => {
-                    out.span(text, span)
-                }
-                _ => {
+    fn delimited_rows<const IS_CSV: bool>(&mut self, table: &SpanTable, slice: &Slice<'_>) {
+        let (mut row, mut known) = (0, (0, 0));
+        while row < table.rows {
+            if self.copies_rows {
+                row = self.copy_rows::<IS_CSV>(table, slice, row, &mut known);
+            }
+            let end = if self.copies_rows { table.rows.min(row + 1) } else { table.rows };
+            self.write_rows::<IS_CSV>(table, slice, row..end, &mut known);
+            row = end;
+        }
+    }
+
+    /// Copies the cells of the rows from `first`, up to one whose record has something to escape. Returns that row.
+    #[inline(never)]
+    fn copy_rows<const IS_CSV: bool>(
+        &mut self,
+        table: &SpanTable,
+        slice: &Slice<'_>,
+        first: usize,
+        known: &mut (usize, usize),
+    ) -> usize {
+        let (text, mut out) = (slice.text.as_bytes(), self.out.appender());
+        for (row, (origin, spans)) in (first..).zip(table.rows_from(first)) {
+            let (start, end) = slice.extents[origin.record as usize].text;
+            // In CSV an empty string is quoted.
+            let has_quotes = IS_CSV && spans.iter().any(|span| span.length == 0 && !span.is_null());
+            if has_quotes || !self.plain.covers(slice, known, Span { start, length: end - start }) {
+                return row;
+            }
+            spans.iter().for_each(|&span| out.span_and(text, span, if IS_CSV { b',' } else { b'\t' }));
+            out.pop();
+            out.put(if IS_CSV { b"\r\n" } else { b"\n" });
+        }
+        table.rows
+    }
+
+    #[inline(never)]
+    fn write_rows<const IS_CSV: bool>(
+        &mut self,
+        table: &SpanTable,
+        slice: &Slice<'_>,
+        rows: Range<usize>,
+        known: &mut (usize, usize),
+    ) {
+        let (text, separator, mut out) =
+            (slice.text.as_bytes(), if IS_CSV { b',' } else { b'\t' }, self.out.appender());
+        for (row, (_, spans)) in rows.clone().zip(table.rows_from(rows.start)) {
+            for (position, &span) in self.positions[0].iter().zip(spans) {
+                if position.is_verbatim
+                    && (span.is_null()
+                        || (span.length > 0 || !IS_CSV) && self.plain.covers(slice, known, span))
+                {
+                    out.span_and(text, span, separator);
+                } else {
                     self.cell.clear();
-                    self.cells.delimited(row, position.column, &mut self.cell);
-                    out.front(&self.cell, self.cell.len());
+                    self.cells.delimited(&table.row(row, slice), position.column, &mut self.cell);
+                    self.cell.push(separator);
+                    out.put(&self.cell);
                 }
             }
-            out.array([separator]);
+            out.pop();
+            out.put(if IS_CSV { b"\r\n" } else { b"\n" });
         }
-        out.pop();
-        if is_csv { out.array(*b"\r\n") } else { out.array(*b"\n") }
     }
 }
 
 impl Sink<Destination> for TextWriter<'_> {
-    #[inline(always)]
-    fn row(&mut self, row: &MatchedRow<'_>) {
-        if self.format == TextFormat::JsonLines { self.json_row(row) } else { self.delimited_row(row) }
+    fn add(&mut self, table: &SpanTable, slice: &Slice<'_>) -> Result<(), Error> {
+        match self.format {
+            TextFormat::JsonLines => self.json_rows(table, slice),
+            TextFormat::Csv => self.delimited_rows::<true>(table, slice),
+            TextFormat::Tsv => self.delimited_rows::<false>(table, slice),
+        }
+        Ok(())
     }
 
     #[inline]
     fn is_full(&self) -> bool {
         self.out.len() >= MOST_BYTES
-    }
-
-    fn end_slice(&mut self, _: &Slice<'_>, _: &Turn<'_, Destination>) -> Result<(), Error> {
-        self.plain.forget();
-        Ok(())
     }
 
     fn flush(&mut self, turn: &Turn<'_, Destination>) -> Result<(), Error> {
