@@ -1,6 +1,7 @@
 """Hard patterns under a cap on memory and time, and how time and memory grow with the input.
 
-Run it after `cargo build --release`. Name `patterns`, `growth` or `memory` to run only that part.
+Run it after `cargo build --release`, with the package and pyarrow installed.
+Name `patterns`, `growth` or `memory` to run only that part.
 """
 
 import random
@@ -14,6 +15,11 @@ from measure import REXACT, measure
 GIBIBYTE = 1 << 30
 SECONDS = 15
 DOUBLING = ["--define=D0=a", *(f"--define=D{n + 1}=%{{D{n}}}%{{D{n}}}" for n in range(40))]
+READ = """
+import sys, pyarrow, rexact
+stream = rexact.compile("%{COMBINEDAPACHELOG}").read(sys.argv[1])
+assert sum(map(len, pyarrow.RecordBatchReader.from_stream(stream))) > 0
+"""
 HARD: list[tuple[str, str, list[str]]] = [
     ("20,000 nested brackets", "(" * 20_000 + "a" + ")" * 20_000, []),
     ("counts of counts", "((a{1000}){1000}){1000}", []),
@@ -62,11 +68,15 @@ def growth(folder: Path) -> None:
 
 def memory(folder: Path) -> None:
     formats = ["jsonl", "csv", "tsv", "table", "parquet", "arrow"]
-    print(f"\n| peak MB on a log of | {' | '.join(formats)} |\n| --- |{' ---: |' * len(formats)}")
+    print(
+        f"\n| peak MB on a log of | {' | '.join(formats)} | `read` |\n| --- |{' ---: |' * (len(formats) + 1)}"
+    )
     for megabytes in (200, 2000):
         log = access_log(folder / "log", megabytes)
         command = [REXACT, "extract", "%{COMBINEDAPACHELOG}", str(log), "--format"]
         peaks = [f"{measure([*command, name]).megabytes:.0f}" for name in formats]
+        read = measure([sys.executable, "-c", READ, str(log)])
+        peaks.append(f"{read.megabytes:.0f}" if read.status == 0 else "FAILS")
         print(f"| {megabytes} MB | {' | '.join(peaks)} |", flush=True)
 
 

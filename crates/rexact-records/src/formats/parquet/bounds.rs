@@ -3,26 +3,46 @@
 use parquet::data_type::ByteArray;
 use parquet::file::statistics::{Statistics, ValueStatistics};
 
+use crate::rows::table::Span;
+
 /// A longer bound is cut, and then no longer exact.
 const LONGEST: usize = 64;
 
-/// Values are compared by their first `LONGEST + 1` bytes, which is enough to tell whether a bound was cut.
+/// The least and the greatest of some values, each cut after `LONGEST + 1` bytes: enough to tell that it is long.
 #[derive(Default)]
-pub struct Bounds {
-    least: Vec<u8>,
-    greatest: Vec<u8>,
-    /// The [`prefix`] of each, once there is a value.
-    prefixes: Option<(u64, u64)>,
+pub struct Bounds(Option<(Vec<u8>, Vec<u8>)>);
+
+/// A value, and its first 32 bytes as numbers that order as they do. Those nearly always settle a comparison.
+#[derive(Clone, Copy)]
+struct Keyed<'t> {
+    key: [u128; 2],
+    value: &'t [u8],
 }
 
-/// The first eight of `length` bytes, as a number that orders as they do.
-#[inline(always)]
-fn prefix(source: &[u8], length: usize) -> u64 {
-    let bytes = source
-        .first_chunk()
-        .copied()
-        .unwrap_or_else(|| std::array::from_fn(|at| source.get(at).copied().unwrap_or(0)));
-    u64::from_be_bytes(bytes) & !u64::MAX.unbounded_shr(8 * length.min(8) as u32)
+impl<'t> Keyed<'t> {
+    #[inline(always)]
+    fn new(text: &'t [u8], span: Span) -> Keyed<'t> {
+        let (source, length) = (&text[span.start as usize..], span.length as usize);
+        let bytes: [u8; 32] = source.first_chunk().copied().unwrap_or_else(|| {
+            std::hint::cold_path();
+            std::array::from_fn(|at| source.get(at).copied().unwrap_or(0))
+        });
+        const MASK: [[u8; 32]; 2] = [[0xFF; 32], [0; 32]];
+        let mask = &MASK.as_flattened()[32 - length.min(32)..][..32];
+        let half = |at: usize| {
+            u128::from_be_bytes(std::array::from_fn(|index| bytes[at + index] & mask[at + index]))
+        };
+        Keyed { key: [half(0), half(16)], value: &source[..length.min(LONGEST + 1)] }
+    }
+
+    #[inline(always)]
+    fn is_below(self, other: Keyed<'_>) -> bool {
+        match (self.key[0] == other.key[0], self.key[1] == other.key[1]) {
+            (false, _) => self.key[0] < other.key[0],
+            (true, false) => self.key[1] < other.key[1],
+            (true, true) => self.value < other.value,
+        }
+    }
 }
 
 /// The whole characters among the first `LONGEST` bytes.
@@ -38,44 +58,39 @@ fn above(text: &str) -> Option<String> {
 }
 
 impl Bounds {
-    /// Adds the first `length` bytes of `source`.
-    #[inline(always)]
-    pub fn add(&mut self, source: &[u8], length: usize) {
-        let prefix = prefix(source, length);
-        if !self.prefixes.is_some_and(|(least, greatest)| least < prefix && prefix < greatest) {
-            self.compare(&source[..length.min(LONGEST + 1)], prefix);
-        }
-    }
-
+    /// Adds these spans of `text`, none of which is null.
     #[inline(never)]
-    fn compare(&mut self, value: &[u8], prefix: u64) {
-        let is_first = self.prefixes.is_none();
-        let (least, greatest) = self.prefixes.get_or_insert((prefix, prefix));
-        if is_first || prefix >= *greatest && value > &self.greatest[..] {
-            *greatest = prefix;
-            value.clone_into(&mut self.greatest);
+    pub fn extend(&mut self, text: &[u8], spans: impl Iterator<Item = Span>) {
+        let mut values = spans.map(|span| Keyed::new(text, span));
+        let Some(first) = values.next() else { return };
+        let (mut least, mut greatest) = (first, first);
+        for value in values {
+            if greatest.is_below(value) {
+                greatest = value;
+            } else if value.is_below(least) {
+                least = value;
+            }
         }
-        if is_first || prefix <= *least && value < &self.least[..] {
-            *least = prefix;
-            value.clone_into(&mut self.least);
+        let known = self.0.get_or_insert_with(|| (least.value.to_vec(), greatest.value.to_vec()));
+        if least.value < &known.0[..] {
+            least.value.clone_into(&mut known.0);
+        }
+        if greatest.value > &known.1[..] {
+            greatest.value.clone_into(&mut known.1);
         }
     }
 
     pub fn statistics(self, nulls: usize) -> Statistics {
-        let (is_least_exact, is_greatest_exact) =
-            (self.least.len() <= LONGEST, self.greatest.len() <= LONGEST);
-        let greatest = if is_greatest_exact {
-            Some(front(&self.greatest).to_owned())
-        } else {
-            above(front(&self.greatest))
+        let with = |least, greatest| {
+            ValueStatistics::<ByteArray>::new(least, greatest, None, Some(nulls as u64), false)
         };
-        let bounds = greatest
-            .filter(|_| self.prefixes.is_some())
-            .map(|greatest| (front(&self.least).into(), ByteArray::from(&*greatest)));
-        let (least, greatest) = bounds.unzip();
-        let statistics = ValueStatistics::new(least, greatest, None, Some(nulls as u64), false);
-        Statistics::ByteArray(
-            statistics.with_min_is_exact(is_least_exact).with_max_is_exact(is_greatest_exact),
-        )
+        let bounded = self.0.and_then(|(least, greatest)| {
+            let [is_least_exact, is_greatest_exact] = [&least, &greatest].map(|bound| bound.len() <= LONGEST);
+            let upper =
+                if is_greatest_exact { front(&greatest).to_owned() } else { above(front(&greatest))? };
+            let statistics = with(Some(front(&least).into()), Some(upper.as_str().into()));
+            Some(statistics.with_min_is_exact(is_least_exact).with_max_is_exact(is_greatest_exact))
+        });
+        Statistics::ByteArray(bounded.unwrap_or_else(|| with(None, None)))
     }
 }

@@ -69,8 +69,8 @@ impl Dictionary {
         self.entries[key as usize]
     }
 
-    pub fn values(&self) -> impl Iterator<Item = &[u8]> {
-        self.entries.iter().map(|span| &self.page()[span.range()])
+    pub fn spans(&self) -> impl Iterator<Item = Span> {
+        self.entries.iter().copied()
     }
 
     /// Keeps the memory, for the next row group.

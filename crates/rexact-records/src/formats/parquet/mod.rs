@@ -161,8 +161,10 @@ impl Sink<Writer> for RowGroup<'_> {
         if std::mem::take(&mut self.rows) == 0 {
             return Ok(());
         }
-        let strings =
-            self.strings.iter_mut().map(|(index, column)| Ok((*index, column.finish(&mut self.compressor)?)));
+        let strings = self
+            .strings
+            .iter_mut()
+            .map(|(index, column)| Ok((*index, column.finish(&mut self.compressor)?, column)));
         let mut strings = strings.collect::<Result<Vec<_>, _>>().map_err(failed)?.into_iter().peekable();
         let others: Result<Vec<_>, _> = self.writers.drain(..).map(ArrowColumnWriter::close).collect();
         let mut others = others.map_err(failed)?.into_iter();
@@ -170,7 +172,9 @@ impl Sink<Writer> for RowGroup<'_> {
             let mut group = writer.next_row_group().map_err(failed)?;
             for index in 0..self.job.descriptors.len() {
                 match strings.next_if(|chunk| chunk.0 == index) {
-                    Some((_, (bytes, close))) => group.append_column(&bytes, close),
+                    Some((_, (bytes, close), column)) => {
+                        group.append_column(&bytes, close).map(|()| column.recycle(bytes))
+                    }
                     None => others.next().map_or(Ok(()), |chunk| chunk.append_to_row_group(&mut group)),
                 }
                 .map_err(failed)?;

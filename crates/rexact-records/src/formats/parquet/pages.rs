@@ -71,9 +71,10 @@ pub struct Chunk {
 }
 
 impl Chunk {
-    pub fn new() -> Chunk {
+    pub fn new(mut memory: Vec<u8>) -> Chunk {
+        memory.clear();
         Chunk {
-            bytes: TrackedWrite::new(Vec::new()),
+            bytes: TrackedWrite::new(memory),
             uncompressed_bytes: 0,
             after_dictionary: None,
             data_pages: 0,

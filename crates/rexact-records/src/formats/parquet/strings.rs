@@ -24,6 +24,8 @@ const BYTES_ON_TRIAL: usize = 2 << 20;
 const MOST_DICTIONARY_BYTES: usize = 8 << 20;
 /// A smaller dictionary is always kept.
 const FEW_ENTRIES: usize = 64;
+/// While a dictionary is dropped, a page may end after each so many rows.
+const ROWS_AT_A_TIME: usize = 64;
 
 pub struct StringColumn {
     descriptor: ColumnDescPtr,
@@ -52,7 +54,6 @@ impl PageBuilder {
         for span in spans {
             values.put(&span.length.to_le_bytes());
             values.span(text, span);
-            self.bounds.add(&text[span.start as usize..], span.length as usize);
         }
     }
 
@@ -83,7 +84,7 @@ impl StringColumn {
             values: Buffer::default(),
             bounds: Bounds::default(),
             nulls: 0,
-            chunk: Chunk::new(),
+            chunk: Chunk::new(Vec::new()),
         };
         StringColumn {
             descriptor,
@@ -122,6 +123,7 @@ impl StringColumn {
             return Ok(());
         }
         append_nulls(&mut page.levels, spans);
+        page.bounds.extend(text, values.clone());
         page.extend(text, values);
         if page.values.len() >= compressor.page_bytes() { page.end(&[], compressor) } else { Ok(()) }
     }
@@ -132,17 +134,30 @@ impl StringColumn {
 
     fn drop_dictionary(&mut self, compressor: &mut Compressor) -> Result<()> {
         let StringColumn { dictionary, keys, page, .. } = self;
-        let (rows, nulls, mut keys) = (page.levels.len(), page.levels.finish(), keys.drain(..));
-        for row in 0..rows {
-            let key = nulls.as_ref().is_none_or(|nulls| nulls.is_valid(row)).then(|| keys.next()).flatten();
-            page.levels.append(key.is_some());
-            page.extend(dictionary.page(), key.map(|key| dictionary.span(key)).into_iter());
+        page.bounds.extend(dictionary.page(), dictionary.spans());
+        let (rows, nulls, mut rest) = (page.levels.len(), page.levels.finish(), &keys[..]);
+        for first in (0..rows).step_by(ROWS_AT_A_TIME) {
+            let count = ROWS_AT_A_TIME.min(rows - first);
+            let nulls = nulls.as_ref().map(|nulls| nulls.slice(first, count));
+            match &nulls {
+                Some(nulls) => page.levels.append_buffer(nulls),
+                None => page.levels.append_n_non_nulls(count),
+            }
+            let own;
+            (own, rest) = rest.split_at(count - nulls.map_or(0, |nulls| nulls.null_count()));
+            page.extend(dictionary.page(), own.iter().map(|&key| dictionary.span(key)));
             if page.values.len() >= compressor.page_bytes() {
                 page.end(&[], compressor)?;
             }
         }
+        keys.clear();
         self.has_dictionary = false;
         Ok(())
+    }
+
+    /// Takes back a chunk that has been written, since new memory would cost a page fault for each 4 KiB.
+    pub fn recycle(&mut self, written: Bytes) {
+        self.page.chunk = Chunk::new(written.into());
     }
 
     /// The column's chunk. The next row starts another.
@@ -152,7 +167,7 @@ impl StringColumn {
         }
         let (dictionary, page, mut keys) = (&mut self.dictionary, &mut self.page, Vec::new());
         if self.has_dictionary {
-            dictionary.values().for_each(|value| page.bounds.add(value, value.len()));
+            page.bounds.extend(dictionary.page(), dictionary.spans());
             page.chunk.add_dictionary(dictionary.page(), dictionary.len(), compressor)?;
             hybrid::keys(&self.keys, dictionary.len(), &mut keys);
         }
@@ -161,7 +176,7 @@ impl StringColumn {
         self.keys.clear();
         self.has_dictionary = true;
         let statistics = std::mem::take(&mut page.bounds).statistics(std::mem::take(&mut page.nulls));
-        std::mem::replace(&mut page.chunk, Chunk::new()).close(
+        std::mem::replace(&mut page.chunk, Chunk::new(Vec::new())).close(
             self.descriptor.clone(),
             statistics,
             compressor,
