@@ -5,7 +5,7 @@ use std::sync::Arc;
 use proc_macro2::TokenStream;
 use quote::quote;
 use rexact_analysis::{Claim, Code, Context, DEFAULT_BUDGET, Question, Rounds, Subject, Verdict};
-use rexact_engine::{Matcher, Policy, RuleList};
+use rexact_engine::{Matcher, RuleList};
 use rexact_language::quote as quoted;
 use syn::ext::IdentExt;
 use syn::{Data, DeriveInput, Error, Fields, Ident, LitStr};
@@ -75,11 +75,11 @@ impl<'a> Rule<'a> {
 
     fn description(&self) -> TokenStream {
         let (pattern, config) = (&self.pattern, self.matcher.config());
-        let (perl, whole) = (config.policy == Policy::Perl, config.whole);
+        let (policy, whole) = (config.policy.name(), config.whole);
         let (unicode, case_insensitive) = (config.syntax.unicode, config.syntax.ignore_case);
         let keeps_rounds = self.targets().iter().any(|target| matches!(target.wrapper, Wrapper::List));
         quote!(::rexact::derive_support::Rule {
-            pattern: #pattern, perl: #perl, whole: #whole, unicode: #unicode, case_insensitive: #case_insensitive,
+            pattern: #pattern, policy: #policy, whole: #whole, unicode: #unicode, case_insensitive: #case_insensitive,
             keeps_rounds: #keeps_rounds,
         })
     }

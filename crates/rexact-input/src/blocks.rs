@@ -64,7 +64,7 @@ pub struct BlockReader {
     pub record_limit: usize,
     pub block_bytes: usize,
     /// Hand over what a pipe has brought, without waiting for a full block.
-    pub prompt: bool,
+    pub answers_at_once: bool,
     open: Option<Open>,
 }
 
@@ -91,7 +91,7 @@ impl BlockReader {
             record_start: None,
             record_limit,
             block_bytes,
-            prompt: true,
+            answers_at_once: true,
             open: None,
         }
     }
@@ -177,7 +177,7 @@ impl BlockReader {
         let longest_wait = (2 * self.record_limit).min(self.record_limit + (64 << 20)) + SMALLEST_READ;
         let mut searched = 0;
         while self.read(open, block)? {
-            if block.length < self.block_bytes && !(open.is_live && self.prompt) {
+            if block.length < self.block_bytes && !(open.is_live && self.answers_at_once) {
                 continue;
             }
             let is_overdue = block.length > longest_wait;

@@ -9,7 +9,7 @@ use crate::pool::{Lease, Pool};
 
 pub struct Rule {
     pub pattern: &'static str,
-    pub perl: bool,
+    pub policy: &'static str,
     pub whole: bool,
     pub unicode: bool,
     pub case_insensitive: bool,
@@ -31,7 +31,7 @@ pub struct Found<'c, 't> {
 
 impl Rule {
     fn config(&self) -> Config {
-        let policy = if self.perl { Policy::Perl } else { Policy::Longest };
+        let policy = Policy::from_name(self.policy).unwrap_or_default();
         let mut config = Config { policy, whole: self.whole, ..Config::default() };
         (config.syntax.unicode, config.syntax.ignore_case) = (self.unicode, self.case_insensitive);
         config

@@ -44,15 +44,15 @@ impl Code {
 
     /// The name, as in `dead-branch`.
     pub fn name(self) -> &'static str {
-        [
-            "never-matches",
-            "dead-rule",
-            "dead-branch",
-            "always-empty",
-            "starved",
-            "ambiguous",
-            "policy-differs",
-        ][self as usize]
+        match self {
+            Code::NeverMatches => "never-matches",
+            Code::DeadRule => "dead-rule",
+            Code::DeadBranch => "dead-branch",
+            Code::AlwaysEmpty => "always-empty",
+            Code::Starved => "starved",
+            Code::Ambiguous => "ambiguous",
+            Code::PolicyDiffers => "policy-differs",
+        }
     }
 
     /// The level of findings with this code.

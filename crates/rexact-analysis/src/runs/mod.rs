@@ -2,7 +2,8 @@
 //!
 //! A run is a path through the program that is also *the* match. To take the second branch of a
 //! split, a run promises that the first leads to no match, and from then on drags the first branch's
-//! threads along to see that they all die. So a state is a node and its open conditions. Take
+//! threads along to see that they all die. So a state is a node, what look-behinds need to know, and
+//! its open conditions: the threads that must fail, and each [`threads::Condition`]. Take
 //! `.*(\d+)` on `12`: the run that leaves `.*` before the `1` must see "`.*` took the `1`" fail,
 //! and that thread goes on to match, so only the run that leaves before the `2` is accepted.
 //!

@@ -24,7 +24,7 @@ pub struct Symbol {
 pub struct Step {
     pub thread: Thread,
     /// The depth of the outermost scope that it passed through on the way.
-    lowest: u32,
+    outer_depth: u32,
     pub saves: SavesId,
 }
 
@@ -116,7 +116,7 @@ impl Runs {
         let mut steps = Vec::new();
         self.advance(self.store.threads[id], None, symbol, |step| steps.push(step))?;
         let after: Rc<[_]> =
-            steps.iter().map(|step| (self.store.threads.id(step.thread), step.lowest)).collect();
+            steps.iter().map(|step| (self.store.threads.id(step.thread), step.outer_depth)).collect();
         self.memo.threads.insert((id, symbol), after.clone());
         Ok(after)
     }
@@ -154,7 +154,7 @@ impl Runs {
     fn rank_rival(
         &self,
         pending: &mut PendingStep,
-        (thread, lowest): Advanced,
+        (thread, outer_depth): Advanced,
         mut scope: ScopeId,
         mut wins_tie: bool,
     ) {
@@ -162,7 +162,7 @@ impl Runs {
         while let shared = scopes[scope as usize]
             && shared.kind != ScopeKind::Atomic
         {
-            match (pending.step.lowest < shared.depth, lowest < shared.depth) {
+            match (pending.step.outer_depth < shared.depth, outer_depth < shared.depth) {
                 (false, false) => {
                     return pending.conditions.push(Condition::Rival { thread, scope, wins_tie });
                 }
@@ -225,7 +225,7 @@ impl Runs {
                 self.budget.spend(8 + 2 * steps.len())?;
                 let depth =
                     self.program.scopes[self.program.facts[walker.node as usize].scope as usize].depth;
-                steps.iter_mut().for_each(|step| step.lowest = step.lowest.min(depth));
+                steps.iter_mut().for_each(|step| step.outer_depth = step.outer_depth.min(depth));
                 // Readable examples come from the preferred steps, so a run keeps its order.
                 if walker.paths != Some(Paths::Best) {
                     steps.sort_unstable();
@@ -273,8 +273,9 @@ impl Runs {
     }
 
     fn combine(&mut self, walker: Walker, symbol: Symbol, parts: [Rc<[Step]>; 4]) -> Budgeted<Vec<Step>> {
+        // In the order of `needs`. `other` is the rival in the first branch, or else the look-ahead.
         let [onward, second_onward, other, second_other] = parts;
-        let arrive = |node, goal| Step { thread: Thread::plain(node, goal), lowest: u32::MAX, saves: 0 };
+        let arrive = |node, goal| Step { thread: Thread::plain(node, goal), outer_depth: u32::MAX, saves: 0 };
         let mut steps = Vec::new();
         match self.program.nodes[walker.node as usize] {
             Node::Accept => steps.push(arrive(ACCEPT, OUTERMOST)),
@@ -299,7 +300,7 @@ impl Runs {
                     self.budget.spend(own.len() * rivals.len())?;
                     let rivals: Vec<_> = rivals
                         .iter()
-                        .map(|rival| (self.store.threads.id(rival.thread), rival.lowest))
+                        .map(|rival| (self.store.threads.id(rival.thread), rival.outer_depth))
                         .collect();
                     for &step in own.iter() {
                         let mut pending = PendingStep::new(step);

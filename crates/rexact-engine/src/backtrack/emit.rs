@@ -172,7 +172,7 @@ impl Emitter {
         let specialized = self.ops.into_iter().map(|op| match op {
             Op::ClassLoop(class_loop) => {
                 match class_loop.frame.then.as_byte().filter(|_| class_loop.extent.is_plain) {
-                    Some(delimiter) => Op::Field(class_loop, delimiter),
+                    Some(delimiter) => Op::Delimited(class_loop, delimiter),
                     None => Op::ClassLoop(class_loop),
                 }
             }

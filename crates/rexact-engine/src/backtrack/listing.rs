@@ -44,7 +44,7 @@ impl Display for Op {
                 let mut saves = fixed.saves.iter().filter(|save| save.0 != Frame::BARE.open);
                 saves.try_for_each(|(slot, offset)| write!(f, ", offset {offset} in slot {slot}"))
             }
-            Op::ClassLoop(class_loop) | Op::Field(class_loop, _) => write!(f, "loop {class_loop}"),
+            Op::ClassLoop(class_loop) | Op::Delimited(class_loop, _) => write!(f, "loop {class_loop}"),
             Op::WordSet(words) => {
                 let spelled = words.table.iter().map(|halves| halves.map(|half| half.to_bytes()).concat());
                 let sorted: std::collections::BTreeSet<String> =

@@ -43,7 +43,7 @@ pub enum Op {
     /// A class loop that gives nothing back, and the text after it.
     ClassLoop(ClassLoop),
     /// The commonest class loop: it has no maximum, needs no decoding, and is followed by this one byte.
-    Field(ClassLoop, u8),
+    Delimited(ClassLoop, u8),
     /// One of some words, none of which starts another.
     WordSet(WordSet),
     /// A class loop that gives back up to each place where the rest could start.
@@ -102,7 +102,7 @@ impl Op {
     pub fn is_basic(&self) -> bool {
         match self {
             Op::ClassLoop(class_loop)
-            | Op::Field(class_loop, _)
+            | Op::Delimited(class_loop, _)
             | Op::Greedy(Flexible { class_loop, .. })
             | Op::Lazy(Flexible { class_loop, .. }) => class_loop.extent.decoded.is_none(),
             Op::Literal(_)

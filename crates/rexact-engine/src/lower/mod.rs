@@ -1,4 +1,4 @@
-//! From the syntax tree to the lowered one. This is the only place that reads the policy.
+//! From the syntax tree to the lowered one. The policy is spent here: no matcher reads it.
 
 mod agreement;
 

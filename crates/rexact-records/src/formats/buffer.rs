@@ -29,6 +29,12 @@ fn grown(mut bytes: Vec<u8>, at: usize, piece: &[u8]) -> Vec<u8> {
     bytes
 }
 
+/// The last bytes of a text, with zeros after them.
+#[cold]
+pub fn padded<const N: usize>(rest: &[u8]) -> [u8; N] {
+    std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0))
+}
+
 impl Buffer {
     #[inline]
     pub fn bytes(&self) -> &[u8] {

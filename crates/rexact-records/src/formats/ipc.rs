@@ -28,7 +28,7 @@ pub fn start(layout: Arc<Layout>, destination: Destination) -> Result<(Ipc, Writ
 
 impl Job for Ipc {
     const BLOCK_BYTES: usize = 2 << 20;
-    const IS_PROMPT: bool = false;
+    const ANSWERS_AT_ONCE: bool = false;
     type Writer = Writer;
 
     fn worker(&self) -> impl Worker<Writer> {

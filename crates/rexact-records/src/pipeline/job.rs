@@ -14,7 +14,7 @@ pub trait Job: Send + Sync + 'static {
     /// Small enough for the processor's cache, unless the format wants more.
     const BLOCK_BYTES: usize = 512 << 10;
     /// Whether a line from a pipe is answered at once.
-    const IS_PROMPT: bool = true;
+    const ANSWERS_AT_ONCE: bool = true;
     /// Whether the run ends at the first input that cannot be read. Otherwise it fails only after all the rest.
     const STOPS_AT_LOST_INPUT: bool = false;
 

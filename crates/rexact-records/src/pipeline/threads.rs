@@ -85,8 +85,8 @@ impl<J: Job> Pipeline<J> {
         let (observer, watcher) = (input.observer.clone(), input.observer);
         let progress = Arc::new(move |bytes| watcher.iter().for_each(|watcher| watcher.progress(bytes)));
         let mut reader = BlockReader::new(input.sources, progress, task.record_limit, J::BLOCK_BYTES);
-        (reader.encoding, reader.prompt, reader.fast_path) =
-            (task.encoding, J::IS_PROMPT, task.config.fast_path);
+        (reader.encoding, reader.answers_at_once, reader.fast_path) =
+            (task.encoding, J::ANSWERS_AT_ONCE, task.config.fast_path);
         reader.record_start = record_start(task);
         reader.expected = Expected::by(task.subject.rules().iter().map(|rule| &**rule));
         reader.expected.escape |= task.options.strip_ansi;

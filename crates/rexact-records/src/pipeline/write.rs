@@ -30,7 +30,7 @@ pub fn check_paths(task: &Task, input: &Input, output: Option<&Output>) -> Resul
         return Err(Error::Options("-o and --unmatched name the same file".into()));
     } else if path
         .and_then(Path::extension)
-        .is_some_and(|ending| COMPRESSED.iter().any(|known| ending == *known))
+        .is_some_and(|ending| COMPRESSED.iter().any(|known| ending.eq_ignore_ascii_case(known)))
     {
         return Err(Error::Options("the output is not compressed: pipe it through gzip or zstd".into()));
     }

@@ -58,7 +58,7 @@ impl Machine {
 impl<S: Scanner, const BACKTRACKS: bool, const BASIC: bool> Interpreter<'_, S, BACKTRACKS, BASIC> {
     /// Opens a choice that resumes at the operation `pc`.
     #[inline(always)]
-    pub(super) fn open_at(&mut self, pc: usize, at: usize, bound: usize) -> Flow {
+    pub(super) fn push_choice_at(&mut self, pc: usize, at: usize, bound: usize) -> Flow {
         self.is_final = false;
         if BACKTRACKS {
             let Machine { choices, saves, .. } = self.machine;
@@ -72,8 +72,8 @@ impl<S: Scanner, const BACKTRACKS: bool, const BASIC: bool> Interpreter<'_, S, B
 
     /// Opens a choice for the next candidate of the current operation.
     #[inline(always)]
-    pub(super) fn open(&mut self, at: usize, bound: usize) -> Flow {
-        self.open_at(self.all.len() - self.ops.len() - 1, at, bound)
+    pub(super) fn push_choice(&mut self, at: usize, bound: usize) -> Flow {
+        self.push_choice_at(self.all.len() - self.ops.len() - 1, at, bound)
     }
 
     #[inline(always)]
@@ -92,7 +92,7 @@ impl<S: Scanner, const BACKTRACKS: bool, const BASIC: bool> Interpreter<'_, S, B
     #[inline(always)]
     fn follow(&mut self, way: &Way) -> Flow {
         if way.other != FAIL {
-            self.open_at(usize::from(way.other), self.at, PLAIN)?;
+            self.push_choice_at(usize::from(way.other), self.at, PLAIN)?;
         }
         if !BACKTRACKS {
             way.saves.iter().for_each(|&slot| self.slots[usize::from(slot)] = self.at);

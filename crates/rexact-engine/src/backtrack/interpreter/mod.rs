@@ -111,7 +111,7 @@ impl<'a, S: Scanner, const BACKTRACKS: bool, const BASIC: bool> Interpreter<'a, 
     #[inline(always)]
     fn execute(&mut self, op: &'a Op) -> Flow {
         match op {
-            Op::Field(class_loop, delimiter) => self.fields(class_loop, delimiter),
+            Op::Delimited(class_loop, delimiter) => self.delimited(class_loop, delimiter),
             Op::ClassLoop(class_loop) => self.class_loop(class_loop),
             Op::Literal(literal) => self.literal(literal),
             Op::Fixed(fixed) => self.fixed(fixed),
@@ -144,7 +144,7 @@ impl<'a, S: Scanner, const BACKTRACKS: bool, const BASIC: bool> Interpreter<'a, 
                 self.cut(*slot as usize)?;
                 self.move_to(self.slots[*slot as usize + 1])
             }
-            Op::Fork(other) => self.open_at(usize::from(*other), self.at, PLAIN),
+            Op::Fork(other) => self.push_choice_at(usize::from(*other), self.at, PLAIN),
             Op::Back(count) => {
                 self.spend((*count).min(self.at))?;
                 self.at = step_back(self.text, self.at, *count).ok_or(Stop::Failed)?;

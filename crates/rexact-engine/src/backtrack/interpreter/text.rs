@@ -7,19 +7,19 @@ use crate::hir::Slot;
 use crate::vector::Scanner;
 
 impl<'a, S: Scanner, const BACKTRACKS: bool, const BASIC: bool> Interpreter<'a, S, BACKTRACKS, BASIC> {
-    /// Fields come in rows, and this loop spares them the dispatch.
+    /// Such loops come in rows, and this loop spares them the dispatch.
     #[inline(always)]
-    pub(super) fn fields(&mut self, mut field: &'a ClassLoop, mut delimiter: &'a u8) -> Flow {
+    pub(super) fn delimited(&mut self, mut class_loop: &'a ClassLoop, mut delimiter: &'a u8) -> Flow {
         let bytes = self.text.as_bytes();
         loop {
-            self.slots[usize::from(field.frame.open)] = self.at;
-            let floor = self.at + field.extent.min;
-            self.at = self.scanner.find_beyond(&field.extent.stop, self.at, bytes.len());
+            self.slots[usize::from(class_loop.frame.open)] = self.at;
+            let floor = self.at + class_loop.extent.min;
+            self.at = self.scanner.find_beyond(&class_loop.extent.stop, self.at, bytes.len());
             require(self.at >= floor && bytes.get(self.at) == Some(delimiter))?;
-            self.slots[usize::from(field.frame.close)] = self.at;
+            self.slots[usize::from(class_loop.frame.close)] = self.at;
             self.at += 1;
-            let [Op::Field(next, its_delimiter), rest @ ..] = self.ops.as_slice() else { return Ok(()) };
-            (field, delimiter, self.ops) = (next, its_delimiter, rest.iter());
+            let [Op::Delimited(next, its_delimiter), rest @ ..] = self.ops.as_slice() else { return Ok(()) };
+            (class_loop, delimiter, self.ops) = (next, its_delimiter, rest.iter());
         }
     }
 
@@ -87,7 +87,7 @@ impl<'a, S: Scanner, const BACKTRACKS: bool, const BASIC: bool> Interpreter<'a, 
         self.spend(self.at - found.unwrap_or(floor))?;
         let end = found.ok_or(Stop::Failed)?;
         if end > floor {
-            self.open(end - 1, floor)?;
+            self.push_choice(end - 1, floor)?;
         }
         self.at = flexible.class_loop.frame.close_at(end, self.slots);
         Ok(())
@@ -112,7 +112,7 @@ impl<'a, S: Scanner, const BACKTRACKS: bool, const BASIC: bool> Interpreter<'a, 
     pub(super) fn grow(&mut self, flexible: &Flexible, limit: usize) -> Flow {
         match flexible.first_end(&mut self.scanner, self.text, self.at, limit) {
             Ok(end) => {
-                self.open(end, limit)?;
+                self.push_choice(end, limit)?;
                 self.at = flexible.class_loop.frame.close_at(end, self.slots);
                 Ok(())
             }
@@ -137,7 +137,7 @@ impl<'a, S: Scanner, const BACKTRACKS: bool, const BASIC: bool> Interpreter<'a, 
         self.spend(0)?;
         let end = end.ok_or(Stop::Failed)?;
         self.slots[slot as usize] = start;
-        self.open(end, start)?;
+        self.push_choice(end, start)?;
         self.at = end;
         Ok(())
     }

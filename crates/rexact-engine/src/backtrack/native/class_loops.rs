@@ -105,7 +105,7 @@ impl Generator<'_> {
         self.asm.bind(done);
     }
 
-    pub fn run(&mut self, ClassLoop { extent, frame }: &ClassLoop) {
+    pub fn class_loop(&mut self, ClassLoop { extent, frame }: &ClassLoop) {
         self.save_in_frame(frame.open);
         self.measure(extent, false);
         self.test_literal(frame.then, self.fail);

@@ -21,7 +21,7 @@ impl Generator<'_> {
                 self.advance(literal.len);
             }
             Op::Fixed(fixed) => self.fixed(fixed),
-            Op::ClassLoop(class_loop) | Op::Field(class_loop, _) => self.run(class_loop),
+            Op::ClassLoop(class_loop) | Op::Delimited(class_loop, _) => self.class_loop(class_loop),
             Op::WordSet(words) => self.words(words),
             Op::Greedy(flexible) => self.greedy(flexible),
             Op::Lazy(flexible) => self.lazy(flexible),

@@ -3,6 +3,7 @@
 use parquet::data_type::ByteArray;
 use parquet::file::statistics::{Statistics, ValueStatistics};
 
+use crate::formats::buffer::padded;
 use crate::rows::table::Span;
 
 /// A longer bound is cut, and then no longer exact.
@@ -23,16 +24,15 @@ impl<'t> Keyed<'t> {
     #[inline(always)]
     fn new(text: &'t [u8], span: Span) -> Keyed<'t> {
         let (source, length) = (&text[span.start as usize..], span.length as usize);
-        let bytes: [u8; 32] = source.first_chunk().copied().unwrap_or_else(|| {
-            std::hint::cold_path();
-            std::array::from_fn(|at| source.get(at).copied().unwrap_or(0))
-        });
+        let bytes = source.first_chunk::<32>().copied().unwrap_or_else(|| padded(source));
         const MASK: [[u8; 32]; 2] = [[0xFF; 32], [0; 32]];
         let mask = &MASK.as_flattened()[32 - length.min(32)..][..32];
-        let half = |at: usize| {
-            u128::from_be_bytes(std::array::from_fn(|index| bytes[at + index] & mask[at + index]))
-        };
-        Keyed { key: [half(0), half(16)], value: &source[..length.min(LONGEST + 1)] }
+        let (bytes, mask) = (bytes.as_chunks::<16>().0, mask.as_chunks::<16>().0);
+        let key = [
+            u128::from_be_bytes(bytes[0]) & u128::from_be_bytes(mask[0]),
+            u128::from_be_bytes(bytes[1]) & u128::from_be_bytes(mask[1]),
+        ];
+        Keyed { key, value: &source[..length.min(LONGEST + 1)] }
     }
 
     #[inline(always)]

@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, Hasher};
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
-use crate::formats::buffer::Buffer;
+use crate::formats::buffer::{Buffer, padded};
 use crate::rows::table::Span;
 
 /// A value that is shorter than this fits in two words together with its length, and is compared as those.
@@ -27,10 +27,7 @@ pub struct Dictionary {
 /// The first `length` bytes of `source`, then zeros, and the length in the last byte.
 #[inline(always)]
 fn words(source: &[u8], length: usize) -> [u64; 2] {
-    let bytes = source.first_chunk().copied().unwrap_or_else(|| {
-        std::hint::cold_path();
-        std::array::from_fn(|at| source.get(at).copied().unwrap_or(0))
-    });
+    let bytes = source.first_chunk().copied().unwrap_or_else(|| padded(source));
     const MASKS: [u128; SHORT] = {
         let (mut masks, mut length) = ([0; SHORT], 0);
         while length < SHORT {

@@ -91,7 +91,7 @@ pub fn start(
 impl Job for Parquet {
     /// A block makes a row group, and each row group has its own dictionaries.
     const BLOCK_BYTES: usize = 16 << 20;
-    const IS_PROMPT: bool = false;
+    const ANSWERS_AT_ONCE: bool = false;
     type Writer = Writer;
 
     fn worker(&self) -> impl Worker<Writer> {
