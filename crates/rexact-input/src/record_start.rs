@@ -18,7 +18,11 @@ impl RecordStart {
     }
 
     pub fn matches(&mut self, line: &[u8]) -> bool {
-        let (text, _) = line_text(line, self.strips_ansi);
+        self.matches_text(&line_text(line, self.strips_ansi).0)
+    }
+
+    #[inline]
+    pub fn matches_text(&mut self, text: &str) -> bool {
         self.matcher.find_at(&mut self.scratch, text.trim_start_matches('\u{FEFF}'), 0, Want::Existence)
     }
 }

@@ -186,31 +186,29 @@ impl Splitter {
         decoded.clear();
         decoded.shrink_to(4 * SLICE_BYTES);
         let (mut at, mut lines, mut legacy_lines) = (0, 0, None);
-        while at < bytes.len().min(SLICE_BYTES) {
-            let (start, raw_start, lines_before) = (decoded.len(), at, lines);
-            while at < bytes.len() {
-                let line = &bytes[at..][..line_length(&bytes[at..])];
-                if at > raw_start {
-                    if record_start.as_mut().is_none_or(|starts| starts.matches(line)) {
-                        break;
-                    }
-                    decoded.push('\n');
-                }
-                let (text, is_legacy) = line_text(line, *strips_ansi);
-                decoded.push_str(&text);
-                if is_legacy {
-                    legacy_lines.get_or_insert((0, first_line + u64::from(lines_before))).0 += 1;
-                }
-                (at, lines) = (at + line.len(), lines + 1);
+        while at < bytes.len() {
+            let line = &bytes[at..][..line_length(&bytes[at..])];
+            let (text, is_legacy) = line_text(line, *strips_ansi);
+            if at > 0 && record_start.as_mut().is_some_and(|starts| !starts.matches_text(&text)) {
+                decoded.push('\n');
+            } else if at >= SLICE_BYTES {
+                break;
+            } else {
+                let start = decoded.len() + if text.starts_with(MARK) { MARK.len() } else { 0 };
+                extents.push(Extent {
+                    text: (start as u32, 0),
+                    raw: (at as u32, 0),
+                    lines_before: lines,
+                    lines: 0,
+                });
             }
-            let mark = if decoded[start..].starts_with(MARK) { MARK.len() } else { 0 };
-            let text = ((start + mark) as u32, decoded.len() as u32);
-            extents.push(Extent {
-                text,
-                raw: (raw_start as u32, at as u32),
-                lines_before,
-                lines: lines - lines_before,
-            });
+            decoded.push_str(&text);
+            (at, lines) = (at + line.len(), lines + 1);
+            let Some(record) = extents.last_mut() else { break };
+            (record.text.1, record.raw.1, record.lines) = (decoded.len() as u32, at as u32, record.lines + 1);
+            if is_legacy {
+                legacy_lines.get_or_insert((0, first_line + u64::from(record.lines_before))).0 += 1;
+            }
         }
         legacy_lines
     }

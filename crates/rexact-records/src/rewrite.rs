@@ -1,7 +1,6 @@
 //! The job of `replace`: each record again, with its matches replaced and its own line ends.
 
 use std::borrow::Cow;
-use std::ops::Range;
 use std::sync::Arc;
 
 use rexact_analysis::Subject;
@@ -15,7 +14,7 @@ use crate::pipeline::job::{Job, Turn, Worker};
 use crate::pipeline::output::{Destination, Output};
 use crate::pipeline::summary::Summary;
 use crate::pipeline::write::{check_paths, write_with};
-use crate::rows::finder::{Rejection, Taken};
+use crate::rows::finder::{Rejection, Request, Taken};
 use crate::task::Task;
 
 const MOST_BYTES: usize = 4 << 20;
@@ -142,14 +141,14 @@ impl Worker<Writer> for Rewriter<'_> {
     fn take(
         &mut self,
         slice: &Slice<'_>,
-        records: Range<usize>,
+        Request { records, .. }: Request,
         turn: &Turn<'_, Writer>,
     ) -> Result<Taken, Error> {
         for (record, count) in records.clone().map(|index| slice.record(index)).zip(0..) {
             self.line_ends.read(record);
             let rejection = self.rewrite(record.text).err();
             match rejection {
-                Some(_) if self.job.leaves_out => return Ok((count, rejection)),
+                Some(_) if self.job.leaves_out => return Ok(Taken::until(count, rejection)),
                 Some(_) => self.out.push_str(&self.line_ends.restored(record.text, (0, record.text.len()))),
                 None => {}
             }
@@ -159,10 +158,10 @@ impl Worker<Writer> for Rewriter<'_> {
                 self.flush(turn)?;
             }
             if rejection.is_some() {
-                return Ok((count, rejection));
+                return Ok(Taken::until(count, rejection));
             }
         }
-        Ok((records.len(), None))
+        Ok(Taken::until(records.len(), None))
     }
 
     fn engine(&self) -> Engine {

@@ -212,3 +212,17 @@ fn parquet_has_the_same_values_without_the_fast_path_and_true_statistics() {
         }
     }
 }
+
+#[test]
+fn a_record_may_have_more_matches_than_a_table_holds_and_all_are_counted() {
+    let all = extractor(r"\d+", |options| (options.all, options.line_number) = (true, true));
+    let numbers: Vec<String> = (0..20_000).map(|number| number.to_string()).collect();
+    let found = values(&all, &format!("x\n{}\n7\n", numbers.join(" ")));
+    let expected = numbers.iter().map(|number| vec![Value::Integer(2), text(number)]);
+    assert!(found == expected.chain([vec![Value::Integer(3), text("7")]]).collect::<Vec<_>>());
+
+    let summary =
+        extractor("7", |_| {}).write(input(numbers.join("\n")), Output::writer(std::io::sink())).unwrap();
+    let sevens = numbers.iter().filter(|number| number.contains('7')).count() as u64;
+    assert_eq!((summary.lines, summary.matched, summary.unmatched), (20_000, sevens, 20_000 - sevens));
+}

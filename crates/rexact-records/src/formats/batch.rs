@@ -257,13 +257,17 @@ mod tests {
     use super::*;
     use crate::columns::typing::Typing;
     use crate::options::Options;
-    use crate::rows::finder::RowFinder;
+    use crate::rows::finder::{Request, RowFinder};
 
     /// The batch of one record, whose row is found with a layout that may be another.
     fn batch_of(text: &str, for_finding: &Layout, layout: &Layout) -> Result<RecordBatch, ArrowError> {
         let extents = &[Extent { text: (0, text.len() as u32), ..Extent::default() }];
         let (slice, mut table) = (Slice { text, extents, ..Slice::default() }, SpanTable::new(1));
-        RowFinder::new(for_finding).fill(&slice, 0..1, &mut table);
+        RowFinder::new(for_finding).fill(
+            &slice,
+            Request { records: 0..1, skips_unmatched: false },
+            &mut table,
+        );
         let mut batch = BatchBuilder::new(layout);
         batch.extend(&table, &slice);
         batch.finish()

@@ -1,7 +1,5 @@
 //! What all formats share: each thread matches records, and hands the rows to its sink.
 
-use std::ops::Range;
-
 use rexact_engine::Engine;
 use rexact_input::{Notice, NoticeKind, Slice};
 use rexact_language::quote;
@@ -9,7 +7,7 @@ use rexact_language::quote;
 use crate::columns::layout::{Layout, Unproved};
 use crate::error::Error;
 use crate::pipeline::job::{Turn, Worker};
-use crate::rows::finder::{RowFinder, Taken};
+use crate::rows::finder::{Request, RowFinder, Taken};
 use crate::rows::table::SpanTable;
 
 /// Gathers rows on one thread, for a writer `W` that the threads share.
@@ -51,14 +49,14 @@ pub fn unproved_notices(layout: &Layout) -> Vec<Notice> {
 }
 
 impl<W, S: Sink<W>> Worker<W> for Extraction<'_, S> {
-    fn take(&mut self, slice: &Slice<'_>, records: Range<usize>, turn: &Turn<'_, W>) -> Result<Taken, Error> {
-        let mut count = 0;
+    fn take(&mut self, slice: &Slice<'_>, mut request: Request, turn: &Turn<'_, W>) -> Result<Taken, Error> {
+        let (first, mut skipped) = (request.records.start, 0);
         loop {
-            let (more, rejection) =
-                self.finder.fill(slice, records.start + count..records.end, &mut self.table);
-            count += more;
-            if rejection.is_some() || count == records.len() {
-                return Ok((count, rejection));
+            let taken = self.finder.fill(slice, request.clone(), &mut self.table);
+            request.records.start += taken.records;
+            skipped += taken.skipped;
+            if taken.rejection.is_some() || request.records.is_empty() {
+                return Ok(Taken { records: request.records.start - first, skipped, ..taken });
             }
             self.end_slice(slice, turn)?;
         }

@@ -14,7 +14,7 @@ pub use self::strings::is_text;
 use crate::error::Error;
 use crate::formats::batch::BatchBuilder;
 use crate::pipeline::summary::Tally;
-use crate::rows::finder::{Rejection, RowFinder};
+use crate::rows::finder::{Rejection, Request, RowFinder, Taken};
 use crate::rows::table::SpanTable;
 use crate::task::Task;
 
@@ -103,8 +103,9 @@ impl Worker<'_> {
                 .take_while(|extent| extent.lines > 0)
                 .take(NULL_LOOKAHEAD)
                 .count();
-            let (matched, rejection) = self.finder.fill(&slice, next..next + values, &mut self.table);
-            next += matched;
+            let request = Request { records: next..next + values, skips_unmatched: false };
+            let Taken { records, rejection, .. } = self.finder.fill(&slice, request, &mut self.table);
+            next += records;
             if let Some(misfit @ Rejection::Misfit(_)) = &rejection {
                 self.tally.misfit.add(1, || format!("in row {}, {misfit}", first + next));
             }

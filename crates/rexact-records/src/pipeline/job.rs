@@ -1,13 +1,12 @@
 //! What the threads do with the records, and how they take turns at the output.
 
-use std::ops::Range;
 use std::sync::{Condvar, Mutex, PoisonError};
 
 use rexact_engine::Engine;
 use rexact_input::{Notice, Slice};
 
 use crate::error::Error;
-use crate::rows::finder::Taken;
+use crate::rows::finder::{Request, Taken};
 
 /// What to do with the records.
 pub trait Job: Send + Sync + 'static {
@@ -40,8 +39,8 @@ pub trait Job: Send + Sync + 'static {
 
 /// One thread's part of a job.
 pub trait Worker<W> {
-    /// Takes the `records` of the slice, up to the first that is rejected. May write early, if they make much output.
-    fn take(&mut self, slice: &Slice<'_>, records: Range<usize>, turn: &Turn<'_, W>) -> Result<Taken, Error>;
+    /// Takes records of the slice, up to the first that is rejected. May write early, if they make much output.
+    fn take(&mut self, slice: &Slice<'_>, request: Request, turn: &Turn<'_, W>) -> Result<Taken, Error>;
 
     /// The costliest engine that the last record needed.
     fn engine(&self) -> Engine;

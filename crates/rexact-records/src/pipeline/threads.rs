@@ -13,7 +13,7 @@ use super::job::{Job, Sequencer, Turn, Worker};
 use super::output::Destination;
 use super::summary::{Summary, Tally};
 use crate::error::Error;
-use crate::rows::finder::Rejection;
+use crate::rows::finder::{Rejection, Request, Taken};
 use crate::task::Task;
 
 /// How many records with a value that does not fit are named one by one.
@@ -205,13 +205,17 @@ impl<J: Job> Pipeline<J> {
                 next += 1;
                 continue;
             }
-            let (matched, rejection) =
-                worker.take(slice, next..if goes_one_by_one { next + 1 } else { count }, turn)?;
+            let records = next..if goes_one_by_one { next + 1 } else { count };
+            // The first that does not match is named in a notice.
+            let skips_unmatched = entry.tally.unmatched.times > 0 && !self.keeps_unmatched;
+            let Taken { records, skipped, rejection } =
+                worker.take(slice, Request { records, skips_unmatched }, turn)?;
             if has_stats && rejection != Some(Rejection::OutsideContext) {
                 entry.tally.engines[worker.engine() as usize] += 1;
             }
-            entry.tally.matched += matched as u64;
-            next += matched;
+            entry.tally.matched += (records - skipped) as u64;
+            entry.tally.unmatched.times += skipped as u64;
+            next += records;
             if let Some(rejection) = rejection {
                 self.reject(slice.record(next), rejection, entry)?;
                 next += 1;
@@ -240,13 +244,10 @@ impl<J: Job> Pipeline<J> {
 
 #[cfg(test)]
 mod tests {
-    use std::ops::Range;
-
     use rexact_engine::{Config, Engine, Matcher, RuleList};
 
     use super::*;
     use crate::options::Options;
-    use crate::rows::finder::Taken;
 
     type Written = Arc<Mutex<Vec<u64>>>;
 
@@ -266,12 +267,12 @@ mod tests {
         fn take(
             &mut self,
             slice: &Slice<'_>,
-            records: Range<usize>,
+            Request { records, .. }: Request,
             _: &Turn<'_, Written>,
         ) -> Result<Taken, Error> {
             self.extend(records.clone().map(|index| slice.record(index).line()));
             assert!(!self.contains(&150_000), "a planted fault");
-            Ok((records.len(), None))
+            Ok(Taken::until(records.len(), None))
         }
 
         fn engine(&self) -> Engine {

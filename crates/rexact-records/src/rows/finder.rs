@@ -40,8 +40,29 @@ impl fmt::Display for Rejection {
     }
 }
 
-/// How many records have given all their rows, and why the next gives none, if that is why the work stopped.
-pub type Taken = (usize, Option<Rejection>);
+/// Some records of a slice, to be taken in order.
+#[derive(Clone)]
+pub struct Request {
+    pub records: Range<usize>,
+    /// A record that does not match may just be counted. Otherwise the work stops at it.
+    pub skips_unmatched: bool,
+}
+
+/// How far the work on a [`Request`] has come.
+#[derive(Default)]
+pub struct Taken {
+    /// The records that have given all their rows, or were skipped.
+    pub records: usize,
+    pub skipped: usize,
+    /// Why the next record gives no row, if that is why the work stopped.
+    pub rejection: Option<Rejection>,
+}
+
+impl Taken {
+    pub fn until(records: usize, rejection: Option<Rejection>) -> Taken {
+        Taken { records, skipped: 0, rejection }
+    }
+}
 
 pub struct RowFinder<'l> {
     layout: &'l Layout,
@@ -92,39 +113,41 @@ impl<'l> RowFinder<'l> {
         self.rules.engine()
     }
 
-    /// Adds the rows of `records` until one is rejected or the table is full. After the latter, the next call must
+    /// Adds the rows of the records until one is rejected or the table is full. After the latter, the next call must
     /// start with the first record that was not taken.
-    pub fn fill(&mut self, slice: &Slice<'_>, records: Range<usize>, table: &mut SpanTable) -> Taken {
+    pub fn fill(&mut self, slice: &Slice<'_>, request: Request, table: &mut SpanTable) -> Taken {
         let has_extras = self.layout.all || !self.lists.is_empty() || !self.context.is_empty();
         if self.fields.len() == 1 && !has_extras {
-            return self.fill_from_one_rule(slice, records, table);
+            return self.fill_from_one_rule(slice, request, table);
         }
+        let records = request.records;
         for (index, count) in records.clone().zip(0..) {
             match (!table.is_full()).then(|| self.add_record(slice, index, table)) {
                 Some(Ok(())) if self.unfinished.is_none() => {}
-                outcome => return (count, outcome.and_then(Result::err)),
+                outcome => return Taken::until(count, outcome.and_then(Result::err)),
             }
         }
-        (records.len(), None)
+        Taken::until(records.len(), None)
     }
 
     /// The usual case, with as little as possible between one match and the next.
     #[inline(never)]
-    fn fill_from_one_rule(
-        &mut self,
-        slice: &Slice<'_>,
-        records: Range<usize>,
-        table: &mut SpanTable,
-    ) -> Taken {
+    fn fill_from_one_rule(&mut self, slice: &Slice<'_>, request: Request, table: &mut SpanTable) -> Taken {
         let (matcher, found, fields) =
             (&*self.layout.subject.rules()[0], self.rules.of_mut(0), &self.fields[0][..]);
-        let room = table.spans[table.rows * table.width..]
+        let mut room = table.spans[table.rows * table.width..]
             .chunks_exact_mut(table.width)
             .zip(&mut table.origins[table.rows..]);
-        let (in_order, mut count, mut rejection) = (self.in_order, 0, None);
-        for (index, (spans, origin)) in records.zip(room) {
+        let (in_order, mut count, mut skipped, mut rejection) = (self.in_order, 0, 0, None);
+        for index in request.records {
             let record = slice.record(index);
-            if !matcher.find(found, record.text) {
+            if room.len() == 0 {
+                break;
+            } else if !matcher.find(found, record.text) {
+                if request.skips_unmatched {
+                    skipped += 1;
+                    continue;
+                }
                 rejection = Some(Rejection::NoMatch);
                 break;
             } else if !self.checked.is_empty()
@@ -134,6 +157,7 @@ impl<'l> RowFinder<'l> {
                 break;
             }
             debug_assert_proofs(self.layout, 0, found, record.text);
+            let Some((spans, origin)) = room.next() else { break };
             match in_order {
                 Some((column, capture)) => {
                     let (spans, slots) = (&mut spans[column..], &found.slots()[capture..]);
@@ -148,7 +172,7 @@ impl<'l> RowFinder<'l> {
             count += 1;
         }
         table.rows += count;
-        (count, rejection)
+        Taken { records: count + skipped, skipped, rejection }
     }
 
     fn add_record(
