@@ -2,20 +2,27 @@
 
 import re
 
+from rexact._errors import PatternError
+
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r", "f": "\f", "v": "\v", "a": "\a", "b": "\b", "\\": "\\"}
 _TOKEN = re.compile(
-    r"\\g<(?P<name>[^>]*)>|\\(?P<number>[1-9][0-9]?)|\\(?P<escape>.)|\$\$|\$(?![{\w])", re.A | re.S
+    r"\\g<(?P<name>[^>]*)>|\\(?P<octal>0[0-7]{0,2})"
+    r"|\\(?P<number>[1-9][0-9]?)|\\(?P<escape>.)|\$\$|\$(?![{\w])",
+    re.A | re.S,
 )
 
 
 def _translate(token: re.Match[str]) -> str:
     if (field := token["name"] or token["number"]) is not None:
         return f"${{{field}}}"
+    if token["octal"]:
+        return chr(int(token["octal"], 8)).replace("$", "$$")
     escape = token["escape"]
     if escape is None:
         return "$$"
     if escape.isascii() and escape.isalnum() and escape not in _ESCAPES:
-        raise ValueError(f"`{token[0]}` is no escape in a template")
+        message = f"`{token[0]}` is no escape in a template"
+        raise PatternError(message, message, token.string, token.span())
     return _ESCAPES.get(escape, token[0].replace("$", "$$"))
 
 

@@ -102,3 +102,10 @@ def test_a_pickle_of_the_first_version_opens():
     pattern = pickle.loads(stored)
     assert pattern == rexact.compile("(?<n>%{N})a", "perl", ignore_case=True, define={"N": "[0-9]"})
     assert pattern.search("x1A")["n"] == "1"
+
+
+def test_escapes_in_a_template():
+    template = r"\0|\044a|\012|\-"
+    assert rexact.sub("(a)", template, "a") == re.sub("(a)", template, "a")
+    with pytest.raises(rexact.error, match="no escape"):
+        rexact.sub("a", r"\q", "a")
