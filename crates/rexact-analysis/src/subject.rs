@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use rexact_charset::CharSet;
 use rexact_engine::hir::Lowered;
-use rexact_engine::{Matcher, RuleList};
+use rexact_engine::{FastPath, Matcher, RuleList};
 use rexact_language::{Budget, Budgeted, Exhausted};
 
 use crate::Context;
@@ -30,6 +30,11 @@ impl Subject {
 
     pub fn rules(&self) -> &[Arc<Matcher>] {
         self.list.rules()
+    }
+
+    /// That of the first rule. Where it is off, the readers and the writers too go the plain way.
+    pub fn fast_path(&self) -> FastPath {
+        self.rules().first().map(|rule| rule.config().fast_path).unwrap_or_default()
     }
 
     pub(crate) fn budget_for_rule(&self) -> Budget {

@@ -13,7 +13,7 @@ use crate::capsule::{Columns, Schema, import};
 use crate::errors::{exception, refusal, warn};
 use crate::offsets::Offsets;
 use crate::reading::Records;
-use crate::search::{Bookmark, Matches};
+use crate::search::{Bookmark, Matches, on_text};
 use crate::settings::{ReadSettings, Settings};
 
 #[pyclass(frozen, module = "rexact._native")]
@@ -102,7 +102,8 @@ impl Compiled {
     fn replace(&self, py: Python<'_>, text: &str, template: &str, limit: usize) -> PyResult<(String, usize)> {
         let (template, mut count) = (self.regex.template(template).map_err(refusal)?, 0);
         Ok((
-            py.detach(|| self.regex.replacen(text, limit, Counting(&template, &mut count))).into_owned(),
+            on_text(py, text, || self.regex.replacen(text, limit, Counting(&template, &mut count)))
+                .into_owned(),
             count,
         ))
     }

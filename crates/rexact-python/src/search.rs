@@ -12,6 +12,11 @@ use crate::offsets::Offsets;
 /// Matching a shorter text takes less time than handing over the interpreter's lock.
 const LONG_TEXT: usize = 16 << 10;
 
+/// Does the work on `text`, without the interpreter's lock if the text is long.
+pub fn on_text<T: Send>(py: Python<'_>, text: &str, work: impl FnOnce() -> T + Send) -> T {
+    if text.len() < LONG_TEXT { work() } else { py.detach(work) }
+}
+
 /// Where the last search from an offset began, in a long string beyond ASCII. A lexer calls `match` at each token,
 /// and would otherwise count the characters from the start each time. The string is kept until another comes.
 #[derive(Default)]
@@ -62,6 +67,6 @@ impl Matches {
             let (search, offsets) = &mut *self.state.lock().unwrap_or_else(PoisonError::into_inner);
             search.next(text).map(|spans| offsets.spans(text, &spans))
         };
-        Ok(if text.len() < LONG_TEXT { next() } else { py.detach(next) })
+        Ok(on_text(py, text, next))
     }
 }

@@ -21,8 +21,6 @@ pub struct Task {
     pub options: Options,
     /// The rules and their context, as the analyses are to see them.
     pub subject: Subject,
-    /// The settings of the first rule, which stand for those of all.
-    pub(crate) config: Config,
     pub(crate) record_start: Option<Arc<Matcher>>,
     pub(crate) encoding: Option<&'static Encoding>,
     pub(crate) record_limit: usize,
@@ -47,7 +45,7 @@ impl Task {
     pub fn new(list: Arc<RuleList>, options: &Options) -> Result<Task, Error> {
         let refuse = |message: &str| Err(Error::Options(message.to_owned()));
         let list = if options.record_start.is_some() { for_several_lines(list)? } else { list };
-        let Some(config) = list.rules().first().map(|rule| rule.config().clone()) else {
+        let Some(config) = list.rules().first().map(|rule| rule.config()) else {
             return refuse("there is no rule");
         };
         let record_limit = options.max_record.unwrap_or(USUAL_RECORD_LIMIT);
@@ -61,14 +59,14 @@ impl Task {
         let named =
             |name: &str| encoding_named(name).map_err(|why| format!("there is no encoding `{name}`: {why}"));
         let encoding = options.encoding.as_deref().map(named).transpose().map_err(Error::Options)?;
-        let context = Context::parse(&options.context, &options.context_not, &config)?;
+        let context = Context::parse(&options.context, &options.context_not, config)?;
         let of_starts = Config { whole: false, at_start: true, ..config.for_language() };
         let compile = |text: &str| Matcher::new(text, &of_starts).map(Arc::new);
         let record_start = options.record_start.as_deref().map(compile).transpose()?;
         let context = if record_start.is_some() { context.with_newlines() } else { context };
         let subject = Subject { list, context, budget: options.budget.unwrap_or(DEFAULT_BUDGET) };
         let (options, layouts) = (options.clone(), Default::default());
-        Ok(Task { options, subject, config, record_start, encoding, record_limit, layouts })
+        Ok(Task { options, subject, record_start, encoding, record_limit, layouts })
     }
 
     /// The subject, over the records that reading a file can give.

@@ -1,8 +1,8 @@
 //! The columns of the output, from the fields of the rules.
 
 use rexact_analysis::{Fit, Kind, Question, Rounds, Subject, always_saved};
+use rexact_engine::Matcher;
 use rexact_engine::hir::Hir;
-use rexact_engine::{FastPath, Matcher};
 use rexact_syntax::{Conversion, Field, Pattern};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -106,11 +106,6 @@ impl Layout {
             unproved.push(Unproved { field: column.name.clone(), kind: column.kind(), value });
         }
         Ok(Layout { subject, columns, columns_of_rule, all: options.all, unproved })
-    }
-
-    /// Where it is off, the writers too go the plain way.
-    pub fn fast_path(&self) -> FastPath {
-        self.subject.rules().first().map(|rule| rule.config().fast_path).unwrap_or_default()
     }
 }
 

@@ -43,13 +43,12 @@ impl Worker<'_> {
         let (strings, first, mut index) =
             (Strings::of(&chunk.slice(rows.start, rows.len())), first + rows.start, 0);
         while index < rows.len() {
-            self.join(&strings, index..rows.len(), first, false)?;
-            let has_whole_characters =
-                |text: &&str| self.extents.iter().all(|extent| text.is_char_boundary(extent.text.0 as usize));
-            if simdutf8::basic::from_utf8(&self.joined).ok().filter(has_whole_characters).is_none() {
-                self.join(&strings, index..rows.len(), first, true)?;
+            for decodes in [false, true] {
+                self.join(&strings, index..rows.len(), first, decodes)?;
+                if self.take_slice(first + index)? {
+                    break;
+                }
             }
-            self.take_slice(first + index)?;
             index += self.extents.len();
         }
         self.end_batch()?;
@@ -90,12 +89,18 @@ impl Worker<'_> {
         Ok(())
     }
 
-    fn take_slice(&mut self, first: usize) -> Result<(), Error> {
+    /// Takes nothing, and returns false, if some row of the slice is not UTF-8.
+    fn take_slice(&mut self, first: usize) -> Result<bool, Error> {
         if self.bytes + self.joined.len() > BatchBuilder::MOST_BYTES {
             self.end_batch()?;
         }
-        self.bytes += self.joined.len();
-        let slice = Slice { text: &decode_line(&self.joined), extents: &self.extents, ..Slice::default() };
+        let has_whole_characters =
+            |text: &&str| self.extents.iter().all(|extent| text.is_char_boundary(extent.text.0 as usize));
+        let Some(text) = simdutf8::basic::from_utf8(&self.joined).ok().filter(has_whole_characters) else {
+            return Ok(false);
+        };
+        self.bytes += text.len();
+        let slice = Slice { text, extents: &self.extents, ..Slice::default() };
         let (count, mut next) = (self.extents.len(), 0);
         while next < count {
             let values = self.extents[next..]
@@ -118,7 +123,7 @@ impl Worker<'_> {
                 self.table.clear();
             }
         }
-        Ok(())
+        Ok(true)
     }
 
     fn end_batch(&mut self) -> Result<(), Error> {

@@ -86,7 +86,7 @@ impl<J: Job> Pipeline<J> {
         let progress = Arc::new(move |bytes| watcher.iter().for_each(|watcher| watcher.progress(bytes)));
         let mut reader = BlockReader::new(input.sources, progress, task.record_limit, J::BLOCK_BYTES);
         (reader.encoding, reader.answers_at_once, reader.fast_path) =
-            (task.encoding, J::ANSWERS_AT_ONCE, task.config.fast_path);
+            (task.encoding, J::ANSWERS_AT_ONCE, task.subject.fast_path());
         reader.record_start = record_start(task);
         reader.expected = Expected::by(task.subject.rules().iter().map(|rule| &**rule));
         reader.expected.escape |= task.options.strip_ansi;
@@ -160,7 +160,8 @@ impl<J: Job> Pipeline<J> {
 
     fn work(&self) -> Result<(), Error> {
         let (mut worker, mut block, task) = (self.job.worker(), Block::default(), &self.task);
-        let mut splitter = Splitter::new(record_start(task), task.options.strip_ansi, task.config.fast_path);
+        let mut splitter =
+            Splitter::new(record_start(task), task.options.strip_ansi, task.subject.fast_path());
         while let Some(number) = self.read(&mut block)? {
             let (turn, mut entry) = (self.writer.turn(number), Entry::default());
             let outcome = splitter.for_each(&block, |slice| {

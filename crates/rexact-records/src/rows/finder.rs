@@ -49,7 +49,6 @@ pub struct Request {
 }
 
 /// How far the work on a [`Request`] has come.
-#[derive(Default)]
 pub struct Taken {
     /// The records that have given all their rows, or were skipped.
     pub records: usize,

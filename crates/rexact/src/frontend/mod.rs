@@ -10,7 +10,6 @@ pub use rexact_engine::Stage;
 pub use rexact_input::{cause, counted, read_text};
 pub use rexact_language::quote;
 pub use rexact_records::{is_text, remove_unfinished_files, visible};
-pub use rexact_syntax::ast::Span;
 pub use rexact_syntax::{Origin, Place};
 
 pub use self::anchored::{Anchors, Search, Spans, anchored, expand, spans};

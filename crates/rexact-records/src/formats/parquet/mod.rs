@@ -98,7 +98,7 @@ impl Job for Parquet {
         let (mut strings, mut others) = (Vec::new(), Vec::new());
         for (index, column) in self.layout.columns.iter().enumerate() {
             let is_string = column.content == Content::Value && !column.list && column.kind() == Kind::String;
-            match is_string && self.layout.fast_path() != FastPath::Off {
+            match is_string && self.layout.subject.fast_path() != FastPath::Off {
                 true => {
                     strings.push((index, StringColumn::new(column.nullable, self.descriptors[index].clone())))
                 }

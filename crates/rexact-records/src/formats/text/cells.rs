@@ -21,8 +21,8 @@ impl Cells {
         Cells {
             spreadsheet_safe,
             is_lone_csv: format == TextFormat::Csv && layout.columns.len() == 1,
-            own: Escaper::new(format, layout.fast_path()),
-            json: Escaper::new(TextFormat::JsonLines, layout.fast_path()),
+            own: Escaper::new(format, layout.subject.fast_path()),
+            json: Escaper::new(TextFormat::JsonLines, layout.subject.fast_path()),
         }
     }
 

@@ -45,7 +45,7 @@ pub struct TextWriter<'l> {
 
 impl<'l> TextWriter<'l> {
     pub fn new(layout: &'l Layout, format: TextFormat, spreadsheet_safe: bool) -> TextWriter<'l> {
-        let (cells, path) = (Cells::new(layout, format, spreadsheet_safe), layout.fast_path());
+        let (cells, path) = (Cells::new(layout, format, spreadsheet_safe), layout.subject.fast_path());
         let is_lone_csv = format == TextFormat::Csv && layout.columns.len() == 1;
         let position = |index: usize, column: &'l Column| {
             let is_text = column.content == Content::Value && !column.list && !column.typing.is_converted();
