@@ -55,6 +55,7 @@ impl Subject {
             nodes.iter().map(|(node, capture)| (*capture as Slot, &*node.address)).collect();
         let spec = Spec { patterns: &[&lowered], blockers: &[], context: &self.context, extra_sets: &[] };
         Runs::within(&spec, &mut self.budget_for_rule(), |runs| {
+            runs.ignore_groups_in_looks();
             let (graph, count) = explore(runs, |slot| addresses.contains_key(&(slot / 2)))?;
             graph.written_out(runs, count, &addresses)
         })

@@ -75,6 +75,7 @@ fn stop(lowered: &Lowered, text: &str) -> Budgeted<Stop> {
         (Lowered { anchored: true, ..lowered.clone() }, Context::lines().with_newlines());
     let spec = Spec { patterns: &[&from_here], blockers: &[], context: &context, extra_sets: &[] };
     Runs::within(&spec, &mut Budget::new(DEFAULT_BUDGET), |runs| {
+        runs.ignore_groups_in_looks();
         // Of all attempts, the one that got nearest to the pattern's end; then the longest.
         let mut best = (u32::MAX, std::cmp::Reverse(0), 0);
         follow(runs, text, 0..=if lowered.anchored { 0 } else { text.len() }, |runs, at, states| {

@@ -191,6 +191,7 @@ pub fn shortest_input<M: Mark>(
 
 /// A shortest input that `start` accepts.
 pub fn shortest_accepted(runs: &mut Runs, start: State) -> Budgeted<Option<String>> {
+    runs.focus_on(&[]);
     shortest_input(runs, Paths::All, (start, ()), |_, _, _| Some(()))
 }
 

@@ -2,6 +2,7 @@
 
 use rexact_charset::CharSet;
 use rexact_syntax::ast::{Assertion, Count, Look, Span};
+use rustc_hash::FxHashSet;
 
 /// Where a position is saved: capture `n` opens in slot `2n` and closes in slot `2n + 1`.
 pub type Slot = u32;
@@ -16,6 +17,7 @@ pub enum Hir {
     Atomic(Box<Hir>),
     Save(Slot),
     Assertion(Assertion),
+    /// Only a positive one has saves, and a look-behind only if its length is fixed.
     Look(Box<Hir>, Look),
 }
 
@@ -36,6 +38,8 @@ pub struct Lowered {
     pub hir: Hir,
     /// A match can only start where the text does.
     pub anchored: bool,
+    /// The captures below this are the pattern's own, and the others are probes.
+    pub own_captures: usize,
 }
 
 impl Hir {
@@ -74,6 +78,43 @@ impl Hir {
 
     pub fn has_saves(&self) -> bool {
         self.any(&|hir| matches!(hir, Hir::Save(_)))
+    }
+
+    pub fn has_saves_in_looks(&self) -> bool {
+        self.any(&|hir| matches!(hir, Hir::Look(body, _) if body.has_saves()))
+    }
+
+    /// The slot of each save, in order.
+    pub fn saves(&self) -> Vec<Slot> {
+        fn collect(hir: &Hir, slots: &mut Vec<Slot>) {
+            match hir {
+                Hir::Save(slot) => slots.push(*slot),
+                _ => hir.children().iter().for_each(|child| collect(child, slots)),
+            }
+        }
+        let mut slots = Vec::new();
+        collect(self, &mut slots);
+        slots
+    }
+
+    /// The captures that every match of this sets.
+    pub fn always_saved(&self) -> FxHashSet<usize> {
+        match self {
+            Hir::Save(slot) => [*slot as usize / 2].into_iter().collect(),
+            Hir::Repeat(repeat) if repeat.count.min == 0 => FxHashSet::default(),
+            _ => {
+                // A loop, as unoptimised iterator adapters would put twenty frames on the stack for each level.
+                let mut saved = FxHashSet::default();
+                for (index, child) in self.children().iter().enumerate() {
+                    let own = child.always_saved();
+                    match self {
+                        Hir::Alternation(_) if index > 0 => saved.retain(|capture| own.contains(capture)),
+                        _ => saved.extend(own),
+                    }
+                }
+                saved
+            }
+        }
     }
 
     /// The fewest and the most characters that this takes, assertions aside.
@@ -159,9 +200,14 @@ impl Hir {
             }
             Hir::Concat(_) => parts.fold(own(0, true), |sum, part| sum.plus(part, bool::min)),
             Hir::Atomic(_) => parts.fold(own(2, true), |sum, part| sum.plus(part, bool::min)),
-            Hir::Save(_) | Hir::Assertion(_) | Hir::Look(..) => {
-                parts.fold(own(1, true), |sum, part| sum.plus(part, bool::max))
+            // A look-behind has a second graph for its saves.
+            Hir::Look(body, look) if body.has_saves() && look.behind => {
+                parts.fold(own(2, true), |sum, part| sum.plus(part, bool::max).plus(part, bool::max))
             }
+            Hir::Save(_) | Hir::Assertion(_) | Hir::Look(..) => parts
+                .fold(own(1 + usize::from(matches!(self, Hir::Look(..))), true), |sum, part| {
+                    sum.plus(part, bool::max)
+                }),
             Hir::Repeat(repeat) => {
                 let (body, Count { min, max, .. }) = (repeat.body.measure(), repeat.count);
                 let has_own_loop =
@@ -181,6 +227,7 @@ impl Hir {
     }
 }
 
+#[derive(Clone, Copy)]
 struct Size {
     fixed: u64,
     /// The ε-nodes. They are copied once more for each repeat around them whose round may be empty.

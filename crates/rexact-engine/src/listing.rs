@@ -87,6 +87,9 @@ pub fn program(hir: &Hir) -> String {
             Node::Behind { look, negated, next } => {
                 format!("{}behind from {}, to {next}", not(negated), program.behinds[look as usize])
             }
+            Node::LookSaves { look, next } => {
+                format!("make the saves from {}, to {next}", program.saving_looks[look as usize].start)
+            }
             Node::Enter { next } => format!("enter a scope, to {next}"),
             Node::Exit { scope, next } => {
                 format!("leave a scope ({:?}), to {next}", program.scopes[scope as usize].kind)

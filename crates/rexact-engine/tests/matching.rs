@@ -316,7 +316,13 @@ fn syntax_is_read_as_pcre2_reads_it() {
 fn a_small_cache_and_many_blocks_change_nothing() {
     let mut rng = Rng::with_seed(1);
     let text: String = (0..150_000).map(|_| pick(&mut rng, &["a", "b", "a", "b", "é"])).collect();
-    for pattern in [r"(.{9}a)(b*)", r"(?<=a.{9})(b+)", r"^((?:a|ab|b|é)*)(.{6}a.*)", r"\b(?:(a)|(b))+"] {
+    for pattern in [
+        r"(.{9}a)(b*)",
+        r"(?<=a.{9})(b+)",
+        r"^((?:a|ab|b|é)*)(.{6}a.*)",
+        r"\b(?:(a)|(b))+",
+        "(?<=(.{7}))b(?=(.{9}))",
+    ] {
         let expected = Engine::with(pattern, &Config::default()).all(&text);
         assert!(!expected.is_empty());
         for cache in [20_000, 1 << 24] {
@@ -333,12 +339,13 @@ fn a_small_cache_and_many_blocks_change_nothing() {
 /// A backtracker would not finish these, and a matcher that starts afresh for each match would be quadratic.
 #[test]
 fn hard_cases_take_a_bounded_number_of_steps_for_each_byte() {
-    const STEPS_FOR_A_BYTE: u64 = 70;
+    const STEPS_FOR_A_BYTE: u64 = 100;
     let nested = format!("{}a{}b", "(".repeat(60), ")*".repeat(60));
     for (pattern, text, matches) in [
         ("^key=((?:[a-z]+-?)+);$", format!("key={}!", "a".repeat(20_000)), 0),
         (".*[^A-Z]|[A-Z]", "A".repeat(20_000), 20_000),
         (&nested, "a".repeat(10_000), 0),
+        ("^(?:(?=(a*b)|((?:aa)*))a)+", "a".repeat(150_000), 1),
     ] {
         for (policy, _) in POLICIES {
             for mut engine in Engine::each(pattern, policy, false) {

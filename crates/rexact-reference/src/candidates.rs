@@ -116,14 +116,23 @@ impl Problem<'_> {
             }
             NodeKind::Atomic(body) => self.of(body, so_far).into_iter().take(1).collect(),
             NodeKind::Assertion(assertion) => only_if(assertion.holds(before, after)),
-            NodeKind::Look(body, look) => {
-                let ends = |start| self.of(body, &Candidate { end: start, ..Candidate::default() });
-                let mut earlier = (0..=at).filter(|&start| self.text.is_char_boundary(start)).flat_map(ends);
-                only_if(
-                    look.negated
-                        != if look.behind { earlier.any(|one| one.end == at) } else { !ends(at).is_empty() },
-                )
-            }
+            NodeKind::Look(body, look) => match self.look(body, look.behind, so_far) {
+                Some(first) if node.sets_groups() => vec![Candidate { end: at, ..first }],
+                found => only_if(found.is_some() != look.negated),
+            },
+        })
+    }
+
+    /// The first candidate of a look-around's body. That of a look-behind is from its first alternative that holds.
+    fn look(&self, body: &Node, behind: bool, so_far: &Candidate) -> Option<Candidate> {
+        if !behind {
+            return self.of(body, so_far).into_iter().next();
+        }
+        body.branches().iter().find_map(|branch| {
+            let starts = (0..=so_far.end).filter(|&start| self.text.is_char_boundary(start));
+            let mut found =
+                starts.flat_map(|start| self.taking(branch, &Candidate { end: start, ..so_far.clone() }));
+            found.find(|one| one.end == so_far.end)
         })
     }
 

@@ -115,6 +115,25 @@ impl Node {
         self.children().iter().for_each(|child| child.walk(visit));
     }
 
+    /// Whether `test` holds for this node or for one below it.
+    pub fn any(&self, test: &impl Fn(&Node) -> bool) -> bool {
+        test(self) || self.children().iter().any(|child| child.any(test))
+    }
+
+    /// Whether a match of this can set a group. A negative look-around sets none.
+    pub fn sets_groups(&self) -> bool {
+        match &self.kind {
+            NodeKind::Group(_, Some(_)) => true,
+            NodeKind::Look(_, look) if look.negated => false,
+            _ => self.children().iter().any(Node::sets_groups),
+        }
+    }
+
+    /// The alternatives, if this is an alternation, and otherwise this alone.
+    pub fn branches(&self) -> &[Node] {
+        if let NodeKind::Alternation(branches) = &self.kind { branches } else { std::slice::from_ref(self) }
+    }
+
     /// The first node inside any brackets.
     pub fn unbracketed(&self) -> &Node {
         match &self.kind {

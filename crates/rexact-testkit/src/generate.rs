@@ -112,6 +112,18 @@ impl Grammar {
         (0..[1, 1, 1, 2, 2, 3][rng.usize(0..6)]).map(|_| branch(rng)).collect::<Vec<_>>().join("|")
     }
 
+    /// For a look-behind with groups.
+    fn of_fixed_length(&self, rng: &mut Rng, length: u32) -> String {
+        let opening = pick(rng, &["(", "(", "(?:", if self.beyond_pcre2 { "(?<n>" } else { "(" }]);
+        let one = |rng: &mut Rng| pick(rng, &["a", "b", ".", "[^a]", "(a)", "(.)", "(?<=(.))b"]);
+        match rng.u8(0..4) {
+            0 => format!("{opening}{}|{})", one(rng), one(rng)),
+            1 if length > 1 => format!("{opening}{}){{2}}", one(rng)),
+            2 if length > 1 => self.of_fixed_length(rng, 1) + one(rng),
+            _ => format!("{opening}{})", one(rng)),
+        }
+    }
+
     fn piece(&self, rng: &mut Rng, depth: u32, inside: Inside) -> String {
         let atom = match rng.u32(if depth == 0 { 0..11 } else { 0..26 }) {
             0..10 => pick(rng, self.atoms).to_owned(),
@@ -120,18 +132,23 @@ impl Grammar {
                     .to_owned();
             }
             11 if !inside.behind => {
-                let body = self.sequence(rng, depth - 1, Inside { look: true, ..inside });
-                return format!("{}{body})", pick(rng, &["(?=", "(?!"]));
+                let body = self.sequence(rng, depth - 1, inside);
+                return format!("{}{body})", pick(rng, &["(?=", "(?=", "(?!"]));
+            }
+            12 if !inside.behind && rng.bool() => {
+                let branches: Vec<String> =
+                    (0..rng.u32(1..3)).map(|_| self.of_fixed_length(rng, 2)).collect();
+                return format!("{}{})", pick(rng, &["(?<=", "(?<=", "(?<!"]), branches.join("|"));
             }
             12 if self.beyond_pcre2 => {
-                let body = self.sequence(rng, depth - 1, Inside { look: true, behind: true });
+                let body = self.sequence(rng, depth - 1, Inside { behind: true });
                 return format!("{}{body})", pick(rng, &["(?<=", "(?<!"]));
             }
             kind => {
                 let opening = match kind {
                     13 | 14 if !inside.behind => "(?>",
-                    15 if self.beyond_pcre2 && !inside.look => "(?<n>",
-                    18.. if !inside.look => "(",
+                    15 if self.beyond_pcre2 && !inside.behind => "(?<n>",
+                    18.. if !inside.behind => "(",
                     _ => "(?:",
                 };
                 format!("{opening}{})", self.sequence(rng, depth - 1, inside))
@@ -147,7 +164,7 @@ impl Grammar {
 
 #[derive(Clone, Copy, Default)]
 struct Inside {
-    look: bool,
+    /// A look-behind of any length, which can neither capture nor look ahead.
     behind: bool,
 }
 

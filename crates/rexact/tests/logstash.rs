@@ -104,8 +104,7 @@ fn the_built_in_definitions_mean_what_they_would_to_logstash() {
 fn the_stock_definitions_give_the_fields_of_oniguruma() {
     let Some(folder) = data::path("grok/patterns") else { return };
     let (refused, matched) = compare(&Library::read(&folder), Definitions::new().add_path(&folder).unwrap());
-    // It captures inside a look-ahead.
-    assert_eq!(refused, ["SYSLOGPAMSESSION"]);
+    assert_eq!(refused, [""; 0]);
     assert!(matched > 280, "{matched}");
 }
 

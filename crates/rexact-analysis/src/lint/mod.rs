@@ -54,6 +54,7 @@ fn show_fields(fields: &Fields, wanted: impl Fn(&str) -> bool) -> String {
 
 fn any_accepted(runs: &mut Runs) -> Budgeted<Option<String>> {
     let mut moves = Vec::new();
+    runs.focus_on(&[]);
     find_input(runs, Order::Simplest, (runs.start(0), ()), |runs, (state, ()), class, next| {
         runs.moves(state, class, crate::runs::Paths::All, &mut moves)?;
         next.extend(moves.drain(..).map(|step| (step.to, ())));

@@ -71,7 +71,8 @@ impl<'a> Survey<'a> {
 
     fn visit(&mut self, node: &'a Node, field: Option<&'a Field>) {
         match &node.kind {
-            NodeKind::Look(..) => {}
+            // Without a group, it does not matter which way a look-around holds.
+            NodeKind::Look(..) if !node.sets_groups() => {}
             NodeKind::Repeat(_, count) if count.max == Some(0) => {}
             // `\R` is an alternation that nobody wrote.
             NodeKind::Alternation(branches) if branches[0].span == node.span => {}
@@ -134,6 +135,7 @@ impl Part<'_> {
             let only_empty = Language::any_of(&CharSet::default());
             return input_with_value(runs, paths, self.capture, &only_empty, LastValue::Closed(false));
         }
+        runs.focus_on(&[self.capture]);
         shortest_input(runs, paths, (runs.start(0), false), |used, saves, next| {
             let used = used || saves.contains(&(2 * self.capture as Slot));
             (used || next.is_some()).then_some(used)
@@ -149,6 +151,7 @@ impl Part<'_> {
     ) -> Budgeted<Option<String>> {
         let open = 2 * self.capture as Slot;
         let found = match self.role {
+            _ if runs.is_contested(self.capture) => Err(Exhausted),
             Role::Text(_) if runs.can_reopen(open) => Err(Exhausted),
             Role::Text(_) => {
                 openings.witness(runs, viability, self.capture, |saves| !saves.contains(&(open + 1)))
@@ -161,6 +164,7 @@ impl Part<'_> {
 
 fn uses(runs: &mut Runs, parts: &[Part<'_>]) -> Budgeted<Vec<Budgeted<Option<String>>>> {
     let captures: Vec<usize> = parts.iter().map(|part| part.capture).collect();
+    runs.focus_on(&[]);
     let openings = runs.spending(runs.budget.left() / 3, |runs| Openings::find(runs, &captures))?;
     let mut viability = Viability::new(None);
     let mut uses: Vec<Budgeted<Option<String>>> = Vec::new();

@@ -185,8 +185,26 @@ impl Pair<'_> {
 
     /// A shortest input on which the two paths save some field at different places.
     fn input_with_other_spans(&self, runs: &mut Runs) -> Budgeted<Option<String>> {
+        // Contested captures are dear to follow together.
+        let (contested, plain): (Vec<[Option<usize>; 2]>, Vec<_>) = self
+            .fields
+            .iter()
+            .partition(|field| field.iter().flatten().any(|&capture| runs.is_contested(capture)));
+        let mut found = Vec::new();
+        for fields in contested.chunks(1).chain([&plain[..]]) {
+            found.extend(self.input_with_other_spans_of(runs, fields)?);
+        }
+        Ok(found.into_iter().min_by_key(|input| input.chars().count()))
+    }
+
+    fn input_with_other_spans_of(
+        &self,
+        runs: &mut Runs,
+        fields: &[[Option<usize>; 2]],
+    ) -> Budgeted<Option<String>> {
+        runs.focus_on(&fields.iter().flatten().flatten().copied().collect::<Vec<_>>());
         let indexes = [0, 1].map(|side| -> FxHashMap<usize, usize> {
-            self.fields.iter().enumerate().filter_map(|(index, field)| Some((field[side]?, index))).collect()
+            fields.iter().enumerate().filter_map(|(index, field)| Some((field[side]?, index))).collect()
         });
         let mut known: FxHashMap<[SavesId; 2], bool> = FxHashMap::default();
         self.search(
@@ -212,6 +230,7 @@ impl Pair<'_> {
     /// If the values always agree, the lead is the same whenever both paths are in the same state and can
     /// be completed. So dropping the paths that cannot be keeps this search finite.
     fn input_with_other_value(&self, runs: &mut Runs, field: [Option<usize>; 2]) -> Budgeted<Option<String>> {
+        runs.focus_on(&field.into_iter().flatten().collect::<Vec<_>>());
         let mut completable: FxHashMap<(Both, [Round; 2]), bool> = FxHashMap::default();
         let can_reopen =
             field.map(|capture| capture.is_some_and(|capture| runs.can_reopen(2 * capture as Slot)));

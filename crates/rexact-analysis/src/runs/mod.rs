@@ -10,8 +10,9 @@
 //! Conditions move deterministically, so each input has at most one accepting run: this is the
 //! hyperautomaton of the paper's Theorem 3. Look-aheads, the context and earlier rules are only more
 //! conditions. A state with fewer conditions accepts all that one with more does ([`subsumption`]), which
-//! lets searches skip most of the automaton.
+//! lets searches skip most of the automaton. A look-around with groups adds a run of its own ([`looks`]).
 
+mod looks;
 mod step;
 mod subsumption;
 mod threads;
@@ -23,7 +24,8 @@ use rexact_language::{Budget, Budgeted, Language};
 use rexact_syntax::ast::Assertion;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::step::{Memo, Symbol};
+use self::looks::{Looks, SideRunsId};
+use self::step::{Memo, Step, Symbol};
 pub use self::subsumption::Family;
 use self::threads::{Condition, ConditionsId, NO_CONDITIONS, Store, Thread};
 pub use self::threads::{NO_THREADS, SetId};
@@ -46,6 +48,7 @@ pub enum Paths {
 pub struct Head {
     pub node: NodeId,
     conditions: ConditionsId,
+    side_runs: SideRunsId,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -94,6 +97,7 @@ pub struct Runs {
     distance: Vec<u32>,
     absorbed: FxHashMap<NodeId, FxHashSet<NodeId>>,
     repeated: FxHashSet<Slot>,
+    looks: Looks,
 }
 
 impl Runs {
@@ -101,10 +105,11 @@ impl Runs {
     pub fn new(spec: &Spec<'_>, budget: &mut Budget) -> Budgeted<Runs> {
         let Context { within, without, characters } = spec.context;
         let of_context = without.iter().chain(within).map(|matcher| matcher.lowered());
-        let mut builder = Builder::default();
+        let (mut builder, mut look_counts) = (Builder::default(), vec![0]);
         for lowered in spec.patterns.iter().chain(spec.blockers).copied().chain(of_context) {
             budget.spend(usize::try_from(lowered.hir.size()).unwrap_or(usize::MAX).saturating_mul(4))?;
             builder.add(&lowered.hir, lowered.anchored);
+            look_counts.push(builder.saving_look_count());
         }
         let (program, starts) = builder.finish(&[spec.extra_sets, std::slice::from_ref(characters)].concat());
         budget.spend(program.sets.len() * program.alphabet.class_count() / 4)?;
@@ -124,6 +129,7 @@ impl Runs {
             distance: distances(&program),
             absorbed: FxHashMap::default(),
             repeated: FxHashSet::default(),
+            looks: Looks::new(spec.patterns, &look_counts),
             starts,
             program,
         };
@@ -169,7 +175,11 @@ impl Runs {
     /// The start of the spec's pattern with this index.
     pub fn start(&self, pattern: usize) -> State {
         State {
-            head: Head { node: self.starts[pattern], conditions: self.required },
+            head: Head {
+                node: self.starts[pattern],
+                conditions: self.required,
+                side_runs: self.looks.at_start(pattern),
+            },
             behind: 0,
             must_fail: self.blocked,
         }
@@ -177,7 +187,11 @@ impl Runs {
 
     /// The start of a path that accepts each input of the context.
     pub fn start_of_context(&self) -> State {
-        State { head: Head { node: ACCEPT, conditions: self.required }, behind: 0, must_fail: self.blocked }
+        State {
+            head: Head { node: ACCEPT, conditions: self.required, side_runs: Looks::NONE },
+            behind: 0,
+            must_fail: self.blocked,
+        }
     }
 
     /// `state`, on condition that the spec's pattern with this index does not match. Only for a start.
@@ -242,14 +256,17 @@ impl Runs {
             must_fail: state.must_fail,
             conditions: state.head.conditions,
         };
-        self.advance(thread, Some(paths), symbol, |step| {
-            let to = State {
-                head: Head { node: step.thread.node, conditions: step.thread.conditions },
-                behind,
-                must_fail: step.thread.must_fail,
-            };
-            out.push(Move { to, saves: step.saves });
-        })
+        let first = out.len();
+        self.advance(thread, Some(paths), symbol, |Step { thread, saves, .. }| {
+            let head = Head { node: thread.node, conditions: thread.conditions, ..state.head };
+            out.push(Move { to: State { head, behind, must_fail: thread.must_fail }, saves });
+        })?;
+        if state.head.side_runs != Looks::NONE {
+            for step in out.split_off(first) {
+                self.add_side_runs(step, symbol, out)?;
+            }
+        }
+        Ok(())
     }
 
     fn symbol(&mut self, state: State, class: ClassId) -> Budgeted<(Symbol, u32)> {
@@ -264,6 +281,7 @@ impl Runs {
         let whole = Lowered {
             hir: Hir::concat([hir.clone(), Hir::Assertion(Assertion::end_of_text())]),
             anchored: true,
+            own_captures: 0,
         };
         let context = Context { characters: characters.clone(), ..Context::lines() };
         let spec = Spec { patterns: &[&whole], blockers: &[], context: &context, extra_sets: &[] };
@@ -314,6 +332,10 @@ impl Runs {
     /// For each node, whether a path from it can pass a save that is `wanted`.
     pub fn leading_to(&mut self, wanted: impl Fn(Slot) -> bool) -> Budgeted<Vec<bool>> {
         self.budget.spend(self.program.nodes.len() / 4)?;
+        // A look-around may still have saves to make when the path itself has none.
+        if self.looks.have_saves() {
+            return Ok(vec![true; self.program.nodes.len()]);
+        }
         let mut leads: Vec<bool> = self
             .program
             .nodes

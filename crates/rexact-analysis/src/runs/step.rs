@@ -3,12 +3,14 @@
 use std::rc::Rc;
 
 use rexact_charset::ClassId;
+use rexact_engine::hir::Slot;
 use rexact_engine::program::{
     ACCEPT, Node, NodeId, OUTERMOST, Predecessors, Program, ScopeId, ScopeKind, ViewId,
 };
 use rexact_language::Budgeted;
 use rustc_hash::FxHashMap;
 
+use super::looks::mark_of;
 use super::threads::{Condition, HAS_WON, NO_CONDITIONS, NO_THREADS, SetId, Thread, ThreadId};
 use super::{Paths, Runs, SavesId};
 
@@ -272,6 +274,15 @@ impl Runs {
         }
     }
 
+    fn after_save(&mut self, slot: Slot, onward: &[Step]) -> Budgeted<Vec<Step>> {
+        let with_save = |step: &Step| {
+            let saves: Rc<[_]> = [slot].iter().chain(self.saves(step.saves)).copied().collect();
+            self.budget.spend(2 + saves.len() / 4)?;
+            Ok(Step { saves: self.store.saves.id(saves), ..*step })
+        };
+        onward.iter().map(with_save).collect()
+    }
+
     fn combine(&mut self, walker: Walker, symbol: Symbol, parts: [Rc<[Step]>; 4]) -> Budgeted<Vec<Step>> {
         // In the order of `needs`. `other` is the rival in the first branch, or else the look-ahead.
         let [onward, second_onward, other, second_other] = parts;
@@ -287,12 +298,9 @@ impl Runs {
                     .is_some_and(|c| self.program.sets[set as usize].contains(c));
                 steps.extend(takes.then(|| arrive(next, walker.goal)));
             }
-            Node::Save { slot, .. } if walker.paths.is_some() => {
-                for step in onward.iter() {
-                    let saves: Rc<[_]> = [slot].iter().chain(self.saves(step.saves)).copied().collect();
-                    self.budget.spend(2 + saves.len() / 4)?;
-                    steps.push(Step { saves: self.store.saves.id(saves), ..*step });
-                }
+            Node::Save { slot, .. } if walker.paths.is_some() => return self.after_save(slot, &onward),
+            Node::LookSaves { look, .. } if walker.paths.is_some() && self.looks.have_saves() => {
+                return self.after_save(mark_of(look), &onward);
             }
             Node::Split { .. } => {
                 let scope = self.program.facts[walker.node as usize].scope;

@@ -19,11 +19,12 @@ use rexact_engine::program::{NodeId, OUTERMOST};
 use rexact_language::Budgeted;
 use rustc_hash::FxHashSet;
 
+use super::looks::SideRunsId;
 use super::threads::{ConditionsId, HAS_WON, NO_THREADS, SetId, Thread, ThreadId, WON};
 use super::{Runs, State};
 
-/// A node, what must succeed, and the state of the look-behinds.
-pub type Family = (NodeId, ConditionsId, u32);
+/// A node, what must succeed, the state of the look-behinds, and the runs of the look-arounds with groups.
+pub type Family = (NodeId, ConditionsId, u32, SideRunsId);
 
 impl Runs {
     /// Whether `thread` stands at the choice of a class loop, and so can cover threads at other nodes.
@@ -105,7 +106,12 @@ impl Runs {
 
     /// States are only compared with those of their own family.
     pub fn family(&self, state: State) -> Family {
-        (state.head.node, self.store.musts[state.head.conditions as usize], state.behind)
+        (
+            state.head.node,
+            self.store.musts[state.head.conditions as usize],
+            state.behind,
+            state.head.side_runs,
+        )
     }
 
     /// Whether `weaker` accepts all that `stronger`, which is of its family, does.

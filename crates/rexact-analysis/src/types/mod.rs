@@ -180,7 +180,7 @@ impl Subject {
         let (matcher, lowered) = (&self.rules()[rule], Arc::new(lowered));
         let mut budget = self.budget_for_rule();
         let mut for_bounds = Budget::new(budget.left() / 4);
-        let always = always_saved(&lowered.hir);
+        let always = lowered.hir.always_saved();
         let upper_bound = |target: Target<'_>| {
             let parts =
                 target.parts.iter().map(|&part| lower_part(matcher.pattern(), matcher.config().policy, part));
@@ -225,34 +225,19 @@ impl Subject {
     }
 }
 
-/// The captures that every match sets.
-pub fn always_saved(hir: &Hir) -> rustc_hash::FxHashSet<usize> {
-    match hir {
-        Hir::Save(slot) => [*slot as usize / 2].into_iter().collect(),
-        Hir::Repeat(repeat) if repeat.count.min == 0 => Default::default(),
-        _ => {
-            // A loop, as unoptimised iterator adapters would put twenty frames on the stack for each level.
-            let mut saved = rustc_hash::FxHashSet::default();
-            for (index, child) in hir.children().iter().enumerate() {
-                let own = always_saved(child);
-                match hir {
-                    Hir::Alternation(_) if index > 0 => saved.retain(|capture| own.contains(capture)),
-                    _ => saved.extend(own),
-                }
-            }
-            saved
-        }
-    }
-}
-
 /// Replaces each upper bound with the exact type, as far as the budget goes.
 fn narrow(runs: &mut Runs, types: &mut [Inferred], question: Question) -> Budgeted<()> {
     let anywhere = question.every_match && types.first().is_some_and(|inferred| !inferred.lowered.anchored);
     if anywhere {
         runs.start_anywhere();
     }
-    let captures: Vec<usize> = types.iter().map(|inferred| inferred.capture).collect();
-    let openings = runs.spending(runs.budget.left() / 3, |runs| Openings::find(runs, &captures))?;
+    if question.rounds == Rounds::Every {
+        runs.show_any_round();
+    }
+    let (contested, plain): (Vec<usize>, Vec<usize>) =
+        types.iter().map(|inferred| inferred.capture).partition(|&capture| runs.is_contested(capture));
+    runs.focus_on(&[]);
+    let shared = runs.spending(runs.budget.left() / 3, |runs| Openings::find(runs, &plain))?;
     let mut viability = Viability::new(None);
     // No field may starve the others: each gets a share, and those that need more come again.
     for is_first_turn in [true, false] {
@@ -261,8 +246,13 @@ fn narrow(runs: &mut Runs, types: &mut [Inferred], question: Question) -> Budget
             let share = runs.budget.left() / if is_first_turn { waiting.min(8) + 1 } else { waiting };
             waiting -= 1;
             runs.spending(share, |runs| {
+                let only = [inferred.capture];
+                runs.focus_on(&only);
+                let own =
+                    contested.contains(&inferred.capture).then(|| Openings::find(runs, &only)).transpose()?;
+                let openings = own.as_ref().unwrap_or(&shared);
                 let found =
-                    capture::values(runs, &openings, &mut viability, inferred.capture, question.rounds)?;
+                    capture::values(runs, openings, &mut viability, inferred.capture, question.rounds)?;
                 // From some of the openings comes a subset of the type. If it fills the bound, it is the type.
                 if openings.complete || found == inferred.values {
                     inferred.values = found;

@@ -43,6 +43,7 @@ pub(crate) fn input_with_value(
     values: &Language,
     wanted: LastValue,
 ) -> Budgeted<Option<String>> {
+    runs.focus_on(&[capture]);
     let is_final = !runs.can_reopen(2 * capture as Slot);
     shortest_input(runs, paths, (runs.start(0), LastValue::Unset), |value, saves, next| {
         let value = value.after(capture, values, saves, next);

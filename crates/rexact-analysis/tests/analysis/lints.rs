@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use rexact_analysis::Code;
 use rexact_reference::candidates::Candidate;
-use rexact_syntax::ast::{Node, NodeKind, Span};
+use rexact_syntax::ast::{Node, Span};
 use rexact_testkit::generate::rounds;
 
 use super::proofs::compared;
@@ -19,7 +19,7 @@ fn range(span: Span) -> Range<usize> {
 fn unused(node: &Node, in_field: bool, matches: &[Candidate], found: &mut Vec<(Code, Range<usize>)>) {
     let is_taken = |part: &Node| matches.iter().any(|one| one.taken.contains(&part.span));
     match &node.kind {
-        NodeKind::Look(..) => return,
+        NodeKind::Look(..) if !node.sets_groups() => return,
         NodeKind::Alternation(branches) => {
             found.extend(branches.iter().filter(|b| !is_taken(b)).map(|b| (Code::DeadBranch, range(b.span))))
         }

@@ -13,6 +13,7 @@ use rexact_engine::{Config, Matcher, Policy, RuleList};
 use rexact_language::Language;
 use rexact_reference::candidates::Problem;
 use rexact_reference::matching::StarRule;
+use rexact_syntax::ast::NodeKind;
 use rexact_testkit::generate::{Grammar, all_texts};
 
 fn matcher(pattern: &str, policy: Policy, whole: bool) -> Arc<Matcher> {
@@ -58,13 +59,24 @@ fn finite_context(rng: &mut Rng) -> (Context, Vec<String>) {
     }
 }
 
+/// Each look-behind with groups multiplies the states of the runs, and these tests want every question decided.
+fn is_affordable(rule: &Matcher) -> bool {
+    let mut guessed = 0;
+    rule.pattern().root.walk(&mut |node| {
+        guessed +=
+            u32::from(matches!(node.kind, NodeKind::Look(_, look) if look.behind) && node.sets_groups());
+    });
+    guessed == 0 || rule.lowered().hir.size() << guessed < 300
+}
+
 /// One rule, or now and then a few.
 fn random_rules(rng: &mut Rng) -> Vec<Arc<Matcher>> {
     let (policy, whole) = (if rng.bool() { Policy::Longest } else { Policy::Perl }, rng.bool());
     let count = if rng.u8(0..4) == 0 { rng.usize(2..4) } else { 1 };
     let mut rule = |_| {
         let depth = rng.u32(1..3);
-        matcher(&Grammar::SMALL.pattern(rng, depth), policy, whole)
+        let rules = std::iter::repeat_with(|| matcher(&Grammar::SMALL.pattern(rng, depth), policy, whole));
+        rules.into_iter().find(|rule| is_affordable(rule)).unwrap()
     };
     (0..count).map(&mut rule).collect()
 }

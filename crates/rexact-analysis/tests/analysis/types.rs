@@ -115,6 +115,23 @@ fn a_small_budget_gives_a_superset() {
 }
 
 #[test]
+fn groups_in_look_arounds_have_exact_types() {
+    for (pattern, expected) in [
+        (r"(\S+)(?= (Up|Down))", "Down|Up"),
+        (r"(?=(\d+))(\d)", "[0-9]"),
+        (r"(x)(?=([a-c]*))ab", "ab[a-c]*"),
+        (r"(x)(?:(?=([ab]*))a)+", "a(?:b[ab]*)?"),
+        (r"(\d)\d(?<=(\d[0-4]))", "[0-9][0-4]"),
+    ] {
+        let subject = subject(vec![matcher(pattern, Policy::Perl, false)], Context::lines());
+        let inferred = subject.infer_fields(0).remove(1);
+        assert!(inferred.exact && !inferred.optional && inferred.values == language(expected), "{pattern}");
+    }
+    let never_set = types("a(?!(b))", false).remove(0);
+    assert_eq!((never_set.values, never_set.optional), (Some(vec![]), true));
+}
+
+#[test]
 fn the_printer_writes_what_a_person_would() {
     for pattern in [
         "[0-9]{1,3}",

@@ -136,7 +136,10 @@ impl Compiler {
             Hir::Save(slot) => self.out.save(*slot),
             Hir::Assertion(assertion) if First::ensure(assertion, self.behind, follow) => {}
             Hir::Assertion(assertion) => _ = self.out.push(Op::Assertion(AssertionTest::new(assertion))),
-            Hir::Look(body, look) => self.look(body, *look),
+            Hir::Look(body, look) => self.keeping_saves(body, |compiler| {
+                compiler.look(body, *look);
+                true
+            }),
         }
         self.behind = behind;
     }
@@ -327,18 +330,25 @@ impl Compiler {
 
     /// Drops the choices that the code for `body` opens, once it has been passed.
     fn committed(&mut self, body: &Hir, emit: impl FnOnce(&mut Compiler)) {
-        let mut saves = Vec::new();
-        collect_saves(body, &mut saves);
-        let keeps: Vec<usize> = saves.iter().map(|_| self.out.push(Op::Nothing)).collect();
-        let (mark, choices, undone) = (self.out.push(Op::Nothing), self.choices, self.undone.len());
-        emit(self);
-        if std::mem::replace(&mut self.choices, choices) > choices && self.backtracks {
-            let slot = self.own_slots();
-            self.out.replace(mark, Op::Mark(slot));
-            self.out.push(Op::Cut(slot));
-            for (keep, slot) in
-                keeps.into_iter().zip(saves).filter(|(_, slot)| self.undone[undone..].contains(slot))
-            {
+        self.keeping_saves(body, |compiler| {
+            let (mark, choices) = (compiler.out.push(Op::Nothing), compiler.choices);
+            emit(compiler);
+            let cuts = std::mem::replace(&mut compiler.choices, choices) > choices && compiler.backtracks;
+            if cuts {
+                let slot = compiler.own_slots();
+                compiler.out.replace(mark, Op::Mark(slot));
+                compiler.out.push(Op::Cut(slot));
+            }
+            cuts
+        });
+    }
+
+    /// A cut drops what would undo the saves of `body`. So where `emit` says that it cuts, they are kept before it.
+    fn keeping_saves(&mut self, body: &Hir, emit: impl FnOnce(&mut Compiler) -> bool) {
+        let keeps: Vec<_> = body.saves().into_iter().map(|slot| (self.out.push(Op::Nothing), slot)).collect();
+        let undone = self.undone.len();
+        if emit(self) {
+            for (keep, slot) in keeps.into_iter().filter(|(_, slot)| self.undone[undone..].contains(slot)) {
                 self.out.replace(keep, Op::Keep(slot));
             }
         }
@@ -417,12 +427,5 @@ fn count_writes(hir: &Hir, times: u8, writes: &mut [u8]) {
     match hir {
         Hir::Save(slot) => writes[*slot as usize] = writes[*slot as usize].saturating_add(times),
         _ => hir.children().iter().for_each(|child| count_writes(child, times, writes)),
-    }
-}
-
-fn collect_saves(hir: &Hir, slots: &mut Vec<Slot>) {
-    match hir {
-        Hir::Save(slot) => slots.push(*slot),
-        _ => hir.children().iter().for_each(|child| collect_saves(child, slots)),
     }
 }

@@ -4,23 +4,24 @@
 //! the places where it would leave the scopes around it. At position 0 both branches of `a|ab` are
 //! live, but through `a` the star ends at 1 and through `ab` at 2, so the split records `ab`. Only
 //! the order of those places matters, which makes a position's values one of finitely many states
-//! ([`values`]) of a DFA that is built as it is needed ([`states`]). The forward walk then never
-//! backs up.
+//! ([`values`]) of a DFA that is built as it is needed ([`states`]). The forward walk ([`path`])
+//! then never backs up.
 //!
 //! States are kept for one block of the text at a time, with a checkpoint at the end of each block. A
 //! block ends early when the cache is full, so a small cache means many checkpoints. The cache may therefore
 //! always grow as large as the checkpoints are, which keeps both near the square root of the text's length.
 
+mod path;
 mod states;
 mod values;
 
-use std::ops::{Range, RangeInclusive};
+use std::ops::Range;
 use std::sync::Arc;
 
 use rexact_charset::ClassId;
 use states::{Row, States};
 
-use crate::hir::{Hir, Slot};
+use crate::hir::Hir;
 use crate::program::{Behind, BehindState, Graph, Node, NodeId, ViewId};
 
 const BLOCK_BYTES: usize = 1 << 16;
@@ -30,6 +31,8 @@ pub struct Linear {
     graph: Graph,
     /// The most bytes that the look-behinds can reach back, one inside another.
     longest_look_behind: Option<usize>,
+    /// The most bytes before a match at which a look-behind can set a group.
+    saves_behind: usize,
     /// Nodes that are live whatever follows: the end of the match, and of each atomic group.
     seeds: Vec<NodeId>,
     cache_limit: usize,
@@ -52,10 +55,11 @@ pub struct Pass {
     start: usize,
     /// The state of the look-behinds at `start`.
     behind_at_start: Option<BehindState>,
-    /// The blocks still to the right of the loaded one, the nearest last.
-    later: Vec<Block>,
+    /// The blocks of the window from right to left, if it has more than one.
+    blocks: Vec<Block>,
     /// The state at each byte of the loaded block, counted back from `end`.
     trace: Vec<Row>,
+    loaded_start: usize,
     end: usize,
     /// The bytes that all passes so far have gone over.
     pub steps: u64,
@@ -91,6 +95,7 @@ impl Linear {
             seeds: (0..program.nodes.len() as NodeId).filter(is_seed).collect(),
             longest_look_behind: longest_look_behind(hir)
                 .and_then(|characters| usize::try_from(characters).ok()?.checked_mul(4)),
+            saves_behind: program.saving_looks.iter().fold(0, |sum, look| sum.saturating_add(4 * look.back)),
             graph,
             cache_limit,
         }
@@ -104,8 +109,9 @@ impl Linear {
             views: Vec::new(),
             start: 0,
             behind_at_start: None,
-            later: Vec::new(),
+            blocks: Vec::new(),
             trace: Vec::new(),
+            loaded_start: 0,
             end: 0,
             steps: 0,
         }
@@ -114,8 +120,9 @@ impl Linear {
     /// The backward pass over a window of the text, which serves every later [`Linear::find`] in it. No path
     /// beyond the window is seen. If it `continues`, the last window was in the same text and started no later.
     pub fn prepare(&self, pass: &mut Pass, text: &str, window: Range<usize>, continues: bool) {
+        let window = text.floor_char_boundary(window.start.saturating_sub(self.saves_behind))..window.end;
         self.look_behind(pass, text, window.clone(), continues);
-        pass.later.clear();
+        pass.blocks.clear();
         pass.states.make_room(self.cache_limit);
         let (view, class) = (self.view_at(pass, text, window.end), self.class_at(text, window.end));
         let mut row = pass.states.next(self, &pass.behind, States::NOTHING, view, class);
@@ -124,12 +131,15 @@ impl Linear {
             let wanted = text.floor_char_boundary(end.saturating_sub(BLOCK_BYTES)).max(from);
             let limit = self.cache_limit.max(checkpoint_bytes);
             let (start, row_at_start) = self.trace_back(pass, text, wanted..end, row, limit);
-            if start == from {
+            if start == from && pass.blocks.is_empty() {
                 return;
             }
             let state_at_end = pass.states.key(row);
             checkpoint_bytes += size_of::<Block>() + size_of_val(&*state_at_end);
-            pass.later.push(Block { start, end, state_at_end });
+            pass.blocks.push(Block { start, end, state_at_end });
+            if start == from {
+                return;
+            }
             row = pass.states.restore(pass.states.key(row_at_start), limit);
             end = start;
         }
@@ -206,66 +216,27 @@ impl Linear {
             }
         }
         pass.steps += (range.end - at) as u64;
+        pass.loaded_start = at;
         (at, row)
     }
 
-    /// Makes sure that the loaded block reaches `at`, which never lies before it.
+    /// Makes sure that the loaded block holds `at`, which lies in the window.
     #[inline]
     fn reach(&self, pass: &mut Pass, text: &str, at: usize) {
-        while at > pass.end {
-            let Some(block) = pass.later.pop() else { return };
-            // The block's states fitted in the cache once, so this at most doubles it.
-            let row = pass.states.restore(block.state_at_end, self.cache_limit);
-            self.trace_back(pass, text, block.start..block.end, row, usize::MAX);
+        if !(pass.loaded_start..=pass.end).contains(&at) {
+            self.load(pass, text, at);
         }
     }
 
-    /// Finds the first match that starts in `starts`, and reports each save along it.
-    pub fn find(
-        &self,
-        pass: &mut Pass,
-        text: &str,
-        mut starts: RangeInclusive<usize>,
-        mut save: impl FnMut(Slot, usize),
-    ) -> bool {
-        let found = starts.find(|&at| {
-            pass.steps += 1;
-            self.reach(pass, text, at);
-            pass.states.starts_match(pass.trace[pass.end - at]) && text.is_char_boundary(at)
-        });
-        let Some(mut at) = found else { return false };
-        let nodes = &self.graph.program.nodes[..];
-        let mut id = self.graph.start;
-        loop {
-            id = match nodes[id as usize] {
-                Node::Char { next, .. } => {
-                    at += text.as_bytes()[at].leading_ones().max(1) as usize;
-                    self.reach(pass, text, at);
-                    next
-                }
-                Node::Split { first, second, number } => {
-                    let choice = pass.states.choices(number);
-                    let took_second = choice(pass.trace[pass.end - at]);
-                    let chosen = if took_second { second } else { first };
-                    if nodes[chosen as usize].after_char() == Some(id) && at < pass.end {
-                        let ahead = pass.trace[1..pass.end - at].iter().rev();
-                        at += 1 + ahead.take_while(|&&row| choice(row) == took_second).count();
-                        continue;
-                    }
-                    chosen
-                }
-                Node::Save { slot, next } => {
-                    save(slot, at);
-                    next
-                }
-                Node::Assertion { next, .. }
-                | Node::Ahead { next, .. }
-                | Node::Behind { next, .. }
-                | Node::Enter { next }
-                | Node::Exit { next, .. } => next,
-                Node::Accept | Node::Found | Node::Fail => return true,
-            };
-        }
+    #[cold]
+    fn load(&self, pass: &mut Pass, text: &str, at: usize) {
+        let Some(block) = pass.blocks.get(pass.blocks.partition_point(|block| block.start > at)) else {
+            return;
+        };
+        // The block's states fitted in the cache once, so this at most doubles it.
+        let (range, row) =
+            (block.start..block.end, pass.states.restore(block.state_at_end.clone(), self.cache_limit));
+        self.trace_back(pass, text, range, row, usize::MAX);
     }
 }
 
@@ -283,7 +254,7 @@ mod tests {
             let linear = Linear::new(&matcher.lowered().hir, limit);
             let mut pass = linear.pass();
             linear.prepare(&mut pass, &text, 0..text.len(), false);
-            let checkpoints: usize = pass.later.iter().map(|block| size_of_val(&*block.state_at_end)).sum();
+            let checkpoints: usize = pass.blocks.iter().map(|block| size_of_val(&*block.state_at_end)).sum();
             checkpoints + limit.max(checkpoints).max(pass.states.bytes())
         });
         assert!(bytes[0] < bytes[2] && bytes[1] < bytes[2], "{bytes:?}");

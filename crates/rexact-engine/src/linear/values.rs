@@ -129,7 +129,8 @@ impl Values {
             Node::Save { next, .. }
             | Node::Assertion { next, .. }
             | Node::Ahead { next, .. }
-            | Node::Behind { next, .. } => value(next),
+            | Node::Behind { next, .. }
+            | Node::LookSaves { next, .. } => value(next),
             Node::Enter { next } => self.exit(value(next)).then,
             Node::Exit { scope, next } => {
                 self.exits.push(Exit { scope, distance: 0, then: value(next) });

@@ -3,7 +3,7 @@
 mod agreement;
 
 use rexact_charset::CharSet;
-use rexact_syntax::ast::{Assertion, Count, Node, NodeKind};
+use rexact_syntax::ast::{Assertion, Count, Look, Node, NodeKind, Side};
 use rexact_syntax::{Pattern, Shape};
 use rustc_hash::FxHashMap;
 
@@ -119,7 +119,8 @@ pub(crate) fn lower_with_caret(
     if let Some(caret) = caret {
         items.remove(caret);
     }
-    (Lowered { hir: Hir::Concat(items), anchored: whole || caret.is_some() }, caret.is_some())
+    let (anchored, own_captures) = (whole || caret.is_some(), pattern.capture_count());
+    (Lowered { hir: Hir::Concat(items), anchored, own_captures }, caret.is_some())
 }
 
 /// One part of a pattern on its own.
@@ -168,6 +169,8 @@ struct Lowering<'a> {
     /// The extra capture of each group that shares its name.
     shared: FxHashMap<usize, usize>,
     open_shared: Vec<usize>,
+    /// False inside a negative look-around.
+    keeps_groups: bool,
 }
 
 impl<'a> Lowering<'a> {
@@ -175,7 +178,7 @@ impl<'a> Lowering<'a> {
         let shared = pattern.fields.iter().filter(|field| field.groups.len() > 1);
         let shared =
             shared.flat_map(|field| field.groups.iter().map(|&group| (group, field.capture))).collect();
-        Lowering { policy, probes, shared, open_shared: Vec::new() }
+        Lowering { policy, probes, shared, open_shared: Vec::new(), keeps_groups: true }
     }
 
     fn node(&mut self, node: &Node) -> Hir {
@@ -185,20 +188,35 @@ impl<'a> Lowering<'a> {
             NodeKind::Concat(items) => self.concat(node, items),
             NodeKind::Alternation(items) => self.alternation(node, items),
             NodeKind::Repeat(body, count) => self.repeat(node, body, *count),
-            NodeKind::Group(body, None) => self.node(body),
-            NodeKind::Group(body, Some(number)) => self.group(body, *number),
+            NodeKind::Group(body, Some(number)) if self.keeps_groups => self.group(body, *number),
+            NodeKind::Group(body, _) => self.node(body),
             NodeKind::Atomic(body) => match self.node(body) {
                 // All its candidates end at one place, so there is nothing to forget.
                 body if body.fixed_length().is_some() && !body.has_saves() => body,
                 body => Hir::Atomic(Box::new(body)),
             },
             NodeKind::Assertion(assertion) => Hir::Assertion(assertion.clone()),
-            NodeKind::Look(body, look) => match self.node(body) {
-                Hir::Class(set, _) => Hir::Assertion(one_character_look(set, *look)),
-                body => Hir::Look(Box::new(body), *look),
-            },
+            NodeKind::Look(body, look) => self.look_around(body, *look),
         };
         captured(hir, self.probes.at(Site::Whole(identity(node))))
+    }
+
+    fn look_around(&mut self, body: &Node, look: Look) -> Hir {
+        let outside = self.keeps_groups;
+        self.keeps_groups &= !look.negated;
+        let body = self.node(body);
+        self.keeps_groups = outside;
+        let around = |body| Hir::Look(Box::new(body), look);
+        match body {
+            Hir::Class(set, _) => Hir::Assertion(one_character_look(set, look)),
+            // Each alternative has a length of its own, and the first that holds sets its groups.
+            Hir::Alternation(branches)
+                if look.behind && body.has_saves() && body.fixed_length().is_none() =>
+            {
+                Hir::Atomic(Box::new(Hir::Alternation(branches.into_iter().map(around).collect())))
+            }
+            body => around(body),
+        }
     }
 
     fn tail_probe(&self, node: &Node, from: usize) -> Option<usize> {
@@ -250,7 +268,6 @@ impl<'a> Lowering<'a> {
     }
 }
 
-fn one_character_look(set: CharSet, look: rexact_syntax::ast::Look) -> Assertion {
-    use rexact_syntax::ast::Side;
+fn one_character_look(set: CharSet, look: Look) -> Assertion {
     Assertion { side: if look.behind { Side::Before } else { Side::After }, set, negated: look.negated }
 }

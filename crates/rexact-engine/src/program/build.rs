@@ -5,7 +5,9 @@ use rexact_syntax::ast::{Assertion, Count, Side, Span};
 use rustc_hash::FxHashMap;
 
 use super::unfold::{RawNode, unfold};
-use super::{ACCEPT, Facts, LoopChoice, Node, NodeId, OUTERMOST, Program, Scope, ScopeId, ScopeKind, Sides};
+use super::{
+    ACCEPT, Facts, LoopChoice, Node, NodeId, OUTERMOST, Program, SavingLook, Scope, ScopeId, ScopeKind, Sides,
+};
 use crate::hir::{Hir, Repeat};
 
 const FOUND: NodeId = 1;
@@ -20,6 +22,7 @@ pub struct Builder {
     scopes: Vec<Scope>,
     scope: ScopeId,
     behinds: Vec<NodeId>,
+    saving_looks: Vec<SavingLook>,
     /// By the address of the tree's node, so that the copies of a counted repeat share these.
     known: FxHashMap<usize, u32>,
     starts: Vec<NodeId>,
@@ -37,6 +40,7 @@ impl Default for Builder {
             scopes: vec![Scope { kind: ScopeKind::Atomic, parent: OUTERMOST, depth: 0, atomic: OUTERMOST }],
             scope: OUTERMOST,
             behinds: Vec::new(),
+            saving_looks: Vec::new(),
             known: FxHashMap::default(),
             starts: Vec::new(),
         }
@@ -63,15 +67,35 @@ impl Builder {
         self.starts.len() - 1
     }
 
+    /// The look-arounds with groups in the patterns so far.
+    pub fn saving_look_count(&self) -> usize {
+        self.saving_looks.len()
+    }
+
     /// The program, and the start of each pattern. The alphabet also tells `extra_sets` apart.
     pub fn finish(mut self, extra_sets: &[CharSet]) -> (Program, Vec<NodeId>) {
-        let (nodes, facts, split_count) =
-            unfold(&self.raw_nodes, self.starts.iter_mut().chain(&mut self.behinds));
+        let of_looks =
+            self.behinds.iter_mut().chain(self.saving_looks.iter_mut().map(|look| &mut look.start));
+        let (nodes, facts, split_count) = unfold(&self.raw_nodes, self.starts.iter_mut().chain(of_looks));
         let alphabet =
             Alphabet::new(self.sets.iter().chain(self.assertions.iter().map(|e| &e.set)).chain(extra_sets));
         let sides = Sides::new(&alphabet, &self.assertions);
-        let Builder { sets, assertions, scopes, behinds, starts, .. } = self;
-        (Program { nodes, facts, sets, assertions, scopes, behinds, split_count, alphabet, sides }, starts)
+        let Builder { sets, assertions, scopes, behinds, saving_looks, starts, .. } = self;
+        (
+            Program {
+                nodes,
+                facts,
+                sets,
+                assertions,
+                scopes,
+                behinds,
+                saving_looks,
+                split_count,
+                alphabet,
+                sides,
+            },
+            starts,
+        )
     }
 
     fn raw_node(&mut self, raw_node: RawNode) -> NodeId {
@@ -91,7 +115,10 @@ impl Builder {
     }
 
     fn once(&mut self, hir: &Hir, build: impl FnOnce(&mut Builder) -> u32) -> u32 {
-        let key = std::ptr::from_ref(hir).addr();
+        self.once_at(std::ptr::from_ref(hir).addr(), build)
+    }
+
+    fn once_at(&mut self, key: usize, build: impl FnOnce(&mut Builder) -> u32) -> u32 {
         if let Some(&known) = self.known.get(&key) {
             return known;
         }
@@ -142,6 +169,10 @@ impl Builder {
             }
             Hir::Look(body, look) => {
                 let graph = self.once(hir, |builder| builder.side_graph(body, look.behind));
+                let next = match body.has_saves() {
+                    true => self.look_saves(body, (!look.behind).then_some(graph), next),
+                    false => next,
+                };
                 self.push(match look.behind {
                     true => Node::Behind { look: graph, negated: look.negated, next },
                     false => Node::Ahead { start: graph, negated: look.negated, next },
@@ -160,6 +191,21 @@ impl Builder {
         }
         self.behinds.push(start);
         self.behinds.len() as u32 - 1
+    }
+
+    /// A look-ahead's saves are made on its own graph. A look-behind is read again, as a look-ahead from its start.
+    fn look_saves(&mut self, body: &Hir, own_graph: Option<NodeId>, next: NodeId) -> NodeId {
+        // The tree's nodes are aligned, so no other key is odd.
+        let look = self.once_at(std::ptr::from_ref(body).addr() + 1, |builder| {
+            let start = own_graph.unwrap_or_else(|| builder.side_graph(body, false));
+            let back = body.fixed_length().filter(|_| own_graph.is_none()).unwrap_or(0) as usize;
+            let captures =
+                body.saves().into_iter().filter(|slot| slot % 2 == 0).map(|slot| slot as usize / 2);
+            let (captures, sure_captures) = (captures.collect(), body.always_saved().into_iter().collect());
+            builder.saving_looks.push(SavingLook { start, back, captures, sure_captures });
+            builder.saving_looks.len() as u32 - 1
+        });
+        self.push(Node::LookSaves { look, next })
     }
 
     /// A balanced tree of splits, so that no branch lies deep.

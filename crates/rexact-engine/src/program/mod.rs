@@ -13,7 +13,7 @@ use rustc_hash::FxHashSet;
 pub(crate) use behind::BehindState;
 pub use behind::{Behind, Sides, View, ViewId};
 pub use build::Builder;
-pub use node::{ACCEPT, Facts, LoopChoice, Node, NodeId, OUTERMOST, Scope, ScopeId, ScopeKind};
+pub use node::{ACCEPT, Facts, LoopChoice, Node, NodeId, OUTERMOST, SavingLook, Scope, ScopeId, ScopeKind};
 pub(crate) use reverse::Graph;
 pub use reverse::Predecessors;
 
@@ -29,6 +29,7 @@ pub struct Program {
     pub scopes: Vec<Scope>,
     /// Where the graph of each look-behind starts, the inner ones first.
     pub behinds: Vec<NodeId>,
+    pub saving_looks: Vec<SavingLook>,
     pub split_count: usize,
     pub alphabet: Alphabet,
     pub sides: Sides,

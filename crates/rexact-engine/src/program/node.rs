@@ -46,6 +46,11 @@ pub enum Node {
         negated: bool,
         next: NodeId,
     },
+    /// Makes the saves of the [`SavingLook`] with this index, which has just held.
+    LookSaves {
+        look: u32,
+        next: NodeId,
+    },
     Enter {
         next: NodeId,
     },
@@ -65,6 +70,7 @@ impl Node {
             | Node::Assertion { next, .. }
             | Node::Ahead { next, .. }
             | Node::Behind { next, .. }
+            | Node::LookSaves { next, .. }
             | Node::Enter { next }
             | Node::Exit { next, .. } => [Some(next), None],
         };
@@ -82,6 +88,17 @@ impl Node {
             _ => None,
         }
     }
+}
+
+/// A look-around with groups. They are set by the best path from `start` to [`ACCEPT`].
+#[derive(Clone, Debug)]
+pub struct SavingLook {
+    pub start: NodeId,
+    /// That path begins so many characters before the look-around's own place: 0 for a look-ahead.
+    pub back: usize,
+    /// The captures inside it, and those of them that it always sets.
+    pub captures: Vec<usize>,
+    pub sure_captures: Vec<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -86,6 +86,7 @@ impl Unfolding<'_> {
                 Node::Save { next, .. }
                 | Node::Assertion { next, .. }
                 | Node::Behind { next, .. }
+                | Node::LookSaves { next, .. }
                 | Node::Enter { next }
                 | Node::Exit { next, .. } => renumber(next, copy.1),
             }

@@ -5,7 +5,6 @@ use super::{
 };
 use crate::backtrack::Outcome;
 use crate::dfa::{Automaton, Dfa, DfaKind, Precision, Thrashing};
-use crate::matcher::UNSET;
 use crate::{Forced, Matcher, Scratch};
 
 /// The fuel that a byte costs which a DFA reads in vain.
@@ -318,15 +317,9 @@ impl Search<'_> {
             return Progress::Stuck;
         };
         let last = if self.matcher.lowered().anchored { self.walk.anchor } else { self.walk.window_end - 1 };
-        slots[..self.matcher.slot_count].fill(UNSET);
-        history.iter_mut().for_each(Vec::clear);
         *engine = Engine::Linear;
-        let found = self.matcher.linear().find(pass, self.text, self.walk.at..=last, |slot, at| {
-            slots[slot as usize] = at;
-            if let Some(history) = history {
-                history.push((slot, at));
-            }
-        });
+        let slots = &mut slots[..self.matcher.slot_count];
+        let found = self.matcher.linear().find(pass, self.text, self.walk.at..=last, slots, history.as_mut());
         if found {
             self.walk.next_window *= usize::from(self.walk.fuel + self.searcher.credit < 0);
             return Progress::Decided(true);

@@ -1,8 +1,7 @@
 //! The columns of the output, from the fields of the rules.
 
-use rexact_analysis::{Fit, Kind, Question, Rounds, Subject, always_saved};
+use rexact_analysis::{Fit, Kind, Question, Rounds, Subject};
 use rexact_engine::Matcher;
-use rexact_engine::hir::Hir;
 use rexact_syntax::{Conversion, Field, Pattern};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -175,7 +174,7 @@ fn gather(
     evidence: &mut [Evidence],
 ) {
     let matcher = &subject.rules()[rule];
-    let always = always_saved(&matcher.lowered().hir);
+    let always = matcher.lowered().hir.always_saved();
     let fields = filled.iter().filter_map(|&index| Some((index, columns[index].captures[rule]?)));
     let (wanted, others): (Vec<_>, Vec<_>) =
         fields.partition(|&(index, _)| evidence[index].wants_types(options));
@@ -218,8 +217,8 @@ fn unasking_captures(
     let Some(field) = field.filter(|field| field.conversions.iter().any(Option::is_some)) else {
         return vec![capture];
     };
-    let mut groups = Vec::new();
-    closing_order(&matcher.lowered().hir, &mut groups);
+    let closes = matcher.lowered().hir.saves().into_iter().filter(|slot| slot % 2 == 1);
+    let mut groups: Vec<usize> = closes.map(|slot| slot as usize / 2).collect();
     groups.retain(|group| field.groups.contains(group));
     // A group that every match sets overwrites those that close before it.
     let last_sure = groups.iter().rposition(|group| rounds == Rounds::Last && always.contains(group));
@@ -228,11 +227,4 @@ fn unasking_captures(
         .map(|(&group, _)| group)
         .filter(|group| groups[last_sure.unwrap_or(0)..].contains(group))
         .collect()
-}
-
-fn closing_order(hir: &Hir, captures: &mut Vec<usize>) {
-    match hir {
-        Hir::Save(slot) if slot % 2 == 1 => captures.push(*slot as usize / 2),
-        _ => hir.children().iter().for_each(|child| closing_order(child, captures)),
-    }
 }

@@ -49,16 +49,14 @@ impl Parser<'_> {
         }
         Ok(if !self.eat("?") {
             let captures = !self.flags.only_named;
-            Opening::Group(captures.then(|| self.add_group(GroupInfo::default(), start)).transpose()?)
+            Opening::Group(captures.then(|| self.add_group(GroupInfo::default())))
         } else if self.eat(">") {
             Opening::Atomic
         } else if let Some(opening) = ["=", "!", "<=", "<!"].into_iter().find(|opening| self.eat(opening)) {
             Opening::Look(Look { behind: opening.starts_with('<'), negated: opening.ends_with('!') })
         } else if let Some(opening) = ["<", "P<", "'"].into_iter().find(|opening| self.eat(opening)) {
             let name = self.group_name(if opening == "'" { "'" } else { ">" })?;
-            Opening::Group(Some(
-                self.add_group(GroupInfo { name: Some(name.into()), conversion: None }, start)?,
-            ))
+            Opening::Group(Some(self.add_group(GroupInfo { name: Some(name.into()), conversion: None })))
         } else {
             Opening::Flags
         })
@@ -76,15 +74,20 @@ impl Parser<'_> {
         if !look.behind {
             self.check_look_ahead(start)?;
         }
-        let outside = self.look;
-        *(if look.behind { &mut self.look.behind } else { &mut self.look.ahead }) = true;
+        let outside = self.is_in_look_behind;
+        self.is_in_look_behind |= look.behind;
         let body = self.body(start)?;
-        self.look = outside;
+        self.is_in_look_behind = outside;
+        let varies = || body.branches().iter().any(|branch| branch.fixed_length().is_none());
+        if look.behind && !look.negated && body.sets_groups() && varies() {
+            let message = "a look-behind of varying length cannot capture: write `(?:…)`, or fix its length";
+            return Err(self.unsupported(message, start));
+        }
         Ok(NodeKind::Look(body, look))
     }
 
     pub(super) fn check_look_ahead(&self, start: usize) -> Parsed<()> {
-        if self.look.behind {
+        if self.is_in_look_behind {
             return Err(self.unsupported("a look-ahead inside a look-behind is not supported", start));
         }
         Ok(())
@@ -94,20 +97,16 @@ impl Parser<'_> {
     pub(super) fn check_atomic(&self, body: &Node, start: usize) -> Parsed<()> {
         let is_class_loop =
             matches!(&body.kind, NodeKind::Repeat(item, _) if matches!(item.kind, NodeKind::Class(_)));
-        if self.look.behind && !is_class_loop && body.fixed_length().is_none() {
+        if self.is_in_look_behind && !is_class_loop && body.fixed_length().is_none() {
             let message = "an atomic group of varying length looks ahead, which a look-behind cannot";
             return Err(self.unsupported(message, start));
         }
         Ok(())
     }
 
-    pub(super) fn add_group(&mut self, group: GroupInfo, start: usize) -> Parsed<usize> {
-        if self.look.ahead || self.look.behind {
-            let message = "a group inside a look-around cannot capture: write `(?:…)`, or move it outside";
-            return Err(self.unsupported(message, start));
-        }
+    pub(super) fn add_group(&mut self, group: GroupInfo) -> usize {
         self.groups.push(group);
-        Ok(self.groups.len() - 1)
+        self.groups.len() - 1
     }
 
     fn group_name(&mut self, closing: &str) -> Parsed<String> {

@@ -50,7 +50,7 @@ pub fn parse(text: &str, options: &Options) -> Result<Pattern, Error> {
         groups: vec![GroupInfo::default()],
         depth: 0,
         length: 0,
-        look: Surroundings::default(),
+        is_in_look_behind: false,
         classes: FxHashMap::default(),
     };
     let root = parser.source()?;
@@ -81,12 +81,6 @@ struct GroupInfo {
     conversion: Option<Conversion>,
 }
 
-#[derive(Clone, Copy, Default)]
-struct Surroundings {
-    ahead: bool,
-    behind: bool,
-}
-
 struct Cursor {
     text: Arc<str>,
     source: u32,
@@ -104,7 +98,7 @@ struct Parser<'a> {
     depth: usize,
     /// Bytes read so far, in all sources.
     length: usize,
-    look: Surroundings,
+    is_in_look_behind: bool,
     /// Classes by their spelling, so that a large one is built and stored once.
     classes: FxHashMap<(String, Flags), CharSet>,
 }
@@ -242,11 +236,11 @@ impl Parser<'_> {
     /// Runs `parse` one level deeper, and restores the flags after it.
     fn nested<T>(&mut self, start: usize, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         self.check_depth(1, start)?;
-        let outside = (self.flags, self.look);
+        let outside = self.flags;
         self.depth += 1;
         let parsed = parse(self);
         self.depth -= 1;
-        (self.flags, self.look) = outside;
+        self.flags = outside;
         parsed
     }
 

@@ -25,7 +25,7 @@ impl Parser<'_> {
             return Err(self.syntax("expected `%{NAME}`, `%{NAME:field}` or `%{NAME:field:int}`", start));
         }
         let definition = self.definition(&name, start)?;
-        let number = group.map(|group| self.add_group(group, start)).transpose()?;
+        let number = group.map(|group| self.add_group(group));
         let body = self.nested(start, |parser| parser.expand(definition, start))?;
         Ok(Some(self.node(NodeKind::Group(Box::new(body), number), start)))
     }
