@@ -31,4 +31,5 @@ def settings_of(flags: int) -> dict[str, bool]:
 
 
 def flags_of(settings: Mapping[str, object]) -> Flag:
-    return Flag(sum(flag for flag, key in _KEYS.items() if settings.get(key)))
+    keys = _KEYS | {Flag.ASCII: "ascii"}
+    return Flag(sum(flag for flag, key in keys.items() if settings.get(key)))

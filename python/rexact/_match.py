@@ -2,8 +2,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, TypeVar, overload
 
-from rexact._template import with_dollars
-
 if TYPE_CHECKING:
     from rexact import Pattern
 
@@ -66,7 +64,7 @@ class Match:
     def expand(self, template: str) -> str:
         """The template, filled in as by `Pattern.sub`."""
         values = [self._text(span, None) for span in self._spans]
-        return self.re._compiled.expand(with_dollars(template), values)
+        return self.re._compiled.expand(self.re._template(template), values)
 
     @property
     def regs(self) -> tuple[tuple[int, int], ...]:

@@ -3,11 +3,14 @@ from __future__ import annotations
 import json
 import os
 import sys
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from datetime import date
 from itertools import islice
 from types import MappingProxyType
 from typing import Any, Literal
 
+from rexact._errors import ReadWarning
 from rexact._flags import Flag, flags_of, settings_of
 from rexact._match import Match
 from rexact._native import Columns, Compiled, Records
@@ -15,11 +18,16 @@ from rexact._reports import Check, Counterexample, Diff, Difference, Example, Fi
 from rexact._template import with_dollars
 
 _SEARCH, _AT_START, _WHOLE = range(3)
+Dialect = Literal["rexact", "pcre2", "python", "ruby", "java", "logstash"]
 _Path = str | os.PathLike[str]
 
 
 def _listed(one_or_more: Any) -> list[Any]:
     return [one_or_more] if isinstance(one_or_more, (str, os.PathLike)) else list(one_or_more or ())
+
+
+def _policy_of(dialect: str | None) -> str:
+    return "longest" if dialect in (None, "rexact") else "perl"
 
 
 def _cores() -> int:
@@ -35,10 +43,11 @@ def _bounds(string: str, pos: int, endpos: int) -> tuple[int, int]:
 
 def compile(
     text: str,
-    policy: Literal["longest", "perl"] | int = "longest",
+    policy: Literal["longest", "perl"] | int | None = None,
     whole: bool = False,
     context: str | Iterable[str] | None = None,
     *,
+    dialect: Dialect | None = None,
     context_not: str | Iterable[str] | None = None,
     flags: int = 0,
     ignore_case: bool = False,
@@ -47,7 +56,14 @@ def compile(
     define: Mapping[str, str] | None = None,
     types: Mapping[str, str] | None = None,
     numbers: bool = False,
+    times: bool = False,
+    timezone: str | None = None,
+    until: str | date | None = None,
+    null: str | Iterable[str] | None = None,
+    thousands: str | None = None,
+    decimal: str | None = None,
     lists: bool = False,
+    nest: bool = False,
     budget: int | None = None,
 ) -> Pattern:
     """Compiles a pattern. Each argument does what the command's option of that name does.
@@ -56,25 +72,39 @@ def compile(
     """
     if isinstance(policy, int):
         flags |= policy
-        policy = "longest"
+        policy = None
     if flags & Flag.ASCII and (unicode or flags & Flag.UNICODE):
         raise ValueError("a pattern cannot be both ASCII and Unicode")
-    settings = {
-        "policy": policy,
+    definitions, skipped = Compiled.read_definitions(_listed(patterns)) if patterns else ([], [])
+    for line in skipped:
+        warnings.warn(f"skipped {line}", ReadWarning, stacklevel=2)
+    settings: dict[str, object] = {
+        "policy": policy or _policy_of(dialect),
         "whole": whole,
         "context": _listed(context),
         "context_not": _listed(context_not),
         "ignore_case": ignore_case,
         "unicode": unicode,
         # The files' contents are kept, so that a pickled pattern works where the files are not.
-        "definitions": (Compiled.read_definitions(_listed(patterns)) if patterns else [])
-        + [*(define or {}).items()],
+        "definitions": definitions + [*(define or {}).items()],
         "types": [*(types or {}).items()],
         "numbers": numbers,
         "lists": lists,
         "budget": budget,
     }
-    return Pattern(text, settings | settings_of(flags))
+    # Only the later keys that are set, so that a pattern without them equals its older pickles.
+    later = {
+        "dialect": dialect,
+        "ascii": bool(dialect and flags & Flag.ASCII),
+        "times": times,
+        "timezone": timezone,
+        "until": until.strftime("%Y-%m-%d") if isinstance(until, date) else until,
+        "null": _listed(null),
+        "thousands": thousands,
+        "decimal": decimal,
+        "nest": nest,
+    }
+    return Pattern(text, settings | settings_of(flags) | {key: value for key, value in later.items() if value})
 
 
 class Pattern:
@@ -108,6 +138,9 @@ class Pattern:
     def __repr__(self) -> str:
         return f"rexact.compile({self.pattern!r})"
 
+    def _template(self, template: str) -> str:
+        return with_dollars(template, has_dollars=self._settings.get("dialect") != "python")
+
     def _first(self, string: str, pos: int, endpos: int, anchors: int) -> Match | None:
         pos, endpos = _bounds(string, pos, endpos)
         spans = self._compiled.first(string, pos, endpos, anchors) if pos <= endpos else None
@@ -126,7 +159,7 @@ class Pattern:
         return self._first(string, pos, endpos, _WHOLE)
 
     def finditer(self, string: str, pos: int = 0, endpos: int = sys.maxsize) -> Iterator[Match]:
-        """Every match, lazily. Unlike in `re`, an empty one is not reported where the last one ended."""
+        """Every match, lazily. Without a dialect, an empty one is not reported where the last one ended."""
         pos, endpos = _bounds(string, pos, endpos)
         found = self._compiled.matches(string, pos, endpos) if pos <= endpos else ()
         return (Match(self, string, spans, pos, endpos) for spans in found)
@@ -146,7 +179,7 @@ class Pattern:
         if count < 0:
             return string, 0
         if isinstance(repl, str):
-            return self._compiled.replace(string, with_dollars(repl), count)
+            return self._compiled.replace(string, self._template(repl), count)
 
         def replacement(spans: list[tuple[int, int] | None]) -> str:
             # `re` takes None for the empty string.
@@ -192,19 +225,26 @@ class Pattern:
         """
         if (template is None) != (expect is None) or not (fields or template is not None or total):
             raise TypeError("check() needs a claim: fields, template with expect, or total")
-        rewrite = None if template is None or expect is None else (with_dollars(template), expect)
+        rewrite = None if template is None or expect is None else (self._template(template), expect)
         report = json.loads(self._compiled.check([*(fields or {}).items()], rewrite, total))
         return Check(
             report["verdict"], report["counterexample"] and Counterexample(**report["counterexample"])
         )
 
-    def diff(self, other: Pattern | str | None = None) -> Diff:
-        """Compares with another pattern, a text under the same settings, or this under the other policy."""
-        if other is None:
-            policy = "perl" if self._settings["policy"] == "longest" else "longest"
-            other = Pattern(self.pattern, {**self._settings, "policy": policy})
-        elif isinstance(other, str):
-            other = Pattern(other, self._settings)
+    def diff(self, other: Pattern | str | None = None, *, other_dialect: Dialect | None = None) -> Diff:
+        """Compares with another pattern, or with a text under the same settings.
+
+        With neither, it is this pattern's own text: in `other_dialect`, or else under the other policy.
+        """
+        if isinstance(other, Pattern) and other_dialect:
+            raise ValueError("a dialect cannot be given with a compiled pattern")
+        settings = dict(self._settings)
+        if other_dialect:
+            settings |= {"dialect": other_dialect, "policy": _policy_of(other_dialect), "context": [], "context_not": []}
+        elif other is None:
+            settings["policy"] = "perl" if settings["policy"] == "longest" else "longest"
+        if not isinstance(other, Pattern):
+            other = Pattern(self.pattern if other is None else other, settings)
         report = json.loads(self._compiled.diff(other._compiled))
         return Diff(report["verdict"], report["counterexample"] and Difference(**report["counterexample"]))
 
@@ -230,6 +270,7 @@ class Pattern:
         path_or_paths: _Path | Iterable[_Path],
         record_start: str | None = None,
         encoding: str | None = None,
+        unwrap: Literal["docker", "cri"] | None = None,
         *,
         strip_ansi: bool = False,
         all: bool = False,
@@ -250,6 +291,7 @@ class Pattern:
         settings = {
             "record_start": record_start,
             "encoding": encoding,
+            "unwrap": unwrap,
             "strip_ansi": strip_ansi,
             "all": all,
             "line_number": line_number,

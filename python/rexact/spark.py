@@ -14,11 +14,17 @@ __all__ = ["extract"]
 
 
 def _for_spark(data_type: Any) -> Any:
-    """Spark has neither unsigned integers nor dictionaries."""
+    """Spark has no unsigned integers, no dictionaries and no nanoseconds."""
     import pyarrow as pa
 
     if pa.types.is_list(data_type):
         return pa.list_(_for_spark(data_type.value_type))
+    if pa.types.is_map(data_type):
+        return pa.map_(data_type.key_type, _for_spark(data_type.item_type))
+    if pa.types.is_struct(data_type):
+        return pa.struct([member.with_type(_for_spark(member.type)) for member in data_type])
+    if pa.types.is_timestamp(data_type):
+        return pa.timestamp("us", data_type.tz)
     if pa.types.is_dictionary(data_type):
         return data_type.value_type
     wider = {
@@ -53,9 +59,10 @@ def extract(
     def run(batches: Iterable[Any]) -> Iterator[Any]:
         for batch in batches:
             # Spark runs one task on each core already.
-            table = pa.table(compiled.extract(batch.column(0), threads=1)).cast(fields)
+            table = pa.table(compiled.extract(batch.column(0), threads=1)).cast(fields, safe=False)
             for index in range(1, batch.num_columns):
                 table = table.add_column(index - 1, batch.schema.field(index), batch.column(index))
             yield from table.to_batches()
 
-    return source.mapInArrow(run, StructType(source.schema.fields[1:] + from_arrow_schema(fields).fields))
+    added = from_arrow_schema(fields, prefer_timestamp_ntz=True)
+    return source.mapInArrow(run, StructType(source.schema.fields[1:] + added.fields))

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
-use rexact::records::{Compression, Format};
-use rexact::{Code, Kind, Policy};
+use rexact::records::{Compression, Format, Options, Wrapper};
+use rexact::{Code, Dialect, Policy};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -55,7 +55,7 @@ pub enum Command {
     Lint(Lint),
     /// Prove a claim about every input, or show one that breaks it
     Check(Check),
-    /// Prove that two patterns, or the two policies, always agree, or show where they do not
+    /// Prove that two patterns, or two policies or dialects, always agree, or show where they do not
     Diff(Diff),
     /// Rewrite the lines that match; all lines are written as UTF-8
     Replace(Replace),
@@ -173,6 +173,9 @@ pub struct Diff {
     /// The policy of the second pattern
     #[arg(long, value_name = "POLICY", value_parser = policy())]
     pub other_policy: Option<Policy>,
+    /// The dialect of the second pattern, to see what changes when a pattern moves to another engine
+    #[arg(long, value_name = "DIALECT", value_parser = dialect())]
+    pub other_dialect: Option<Dialect>,
     #[command(flatten)]
     pub report: ReportArgs,
 }
@@ -231,7 +234,7 @@ pub enum Stage {
 
 #[derive(Args)]
 pub struct Patterns {
-    /// List only these
+    /// List only these, each with a sample if it is a built-in format
     #[arg(value_name = "NAME")]
     pub names: Vec<String>,
     #[command(flatten)]
@@ -259,7 +262,7 @@ pub struct DefinitionArgs {
 
 #[derive(Args)]
 pub struct RuleArgs {
-    /// The pattern, in PCRE2's syntax; leave it out with -e or -f
+    /// The pattern, in PCRE2's syntax unless --dialect names another; leave it out with -e or -f
     pub pattern: Option<OsString>,
     /// A rule; of several, the first that matches wins
     #[arg(short = 'e', long, value_name = "PATTERN", allow_hyphen_values = true, help_heading = "Pattern")]
@@ -267,9 +270,12 @@ pub struct RuleArgs {
     /// A file of rules, one a line
     #[arg(short = 'f', long, value_name = "FILE", help_heading = "Pattern")]
     pub rule_file: Vec<PathBuf>,
-    /// Whether a repeat takes the longest text, or follows PCRE2's backtracking order
-    #[arg(long, default_value = "longest", value_parser = policy(), help_heading = "Pattern")]
-    pub policy: Policy,
+    /// Read and match the pattern as this engine does
+    #[arg(long, default_value = "rexact", value_parser = dialect(), help_heading = "Pattern")]
+    pub dialect: Dialect,
+    /// Whether a repeat takes the longest text, or follows the order of backtracking [default: longest; perl with --dialect]
+    #[arg(long, value_parser = policy(), help_heading = "Pattern")]
+    pub policy: Option<Policy>,
     /// Match the whole record instead of searching in it
     #[arg(short = 'x', long, help_heading = "Pattern")]
     pub whole: bool,
@@ -314,16 +320,40 @@ pub struct RuleArgs {
 #[command(next_help_heading = "Records")]
 pub struct ColumnArgs {
     /// Make every value a string
-    #[arg(long, conflicts_with_all = ["kinds", "numbers"])]
+    #[arg(long, conflicts_with_all = ["kinds", "numbers", "times"])]
     pub text: bool,
-    /// Ask for u8…u64, i8…i64, f64, bool or string; a line whose value does not fit is left out
+    /// Ask for u8…u64, i8…i64, f64, bool, string, timestamp[:FORMAT] or date[:FORMAT]; a line whose value does not fit is left out
     #[arg(long = "type", value_name = "NAME=KIND", value_parser = kind)]
-    pub kinds: Vec<(String, Kind)>,
+    pub kinds: Vec<(String, String)>,
     /// Ask for a number for each field that always looks like one
     #[arg(long)]
     pub numbers: bool,
+    /// Ask for a timestamp or a date for each field that always looks like one
+    #[arg(long)]
+    pub times: bool,
+    /// The zone of times that name none, such as Europe/Oslo, UTC, +01:00 or local [default: they stay local times]
+    #[arg(long, value_name = "ZONE", allow_hyphen_values = true)]
+    pub timezone: Option<String>,
+    /// A time with no year is the latest up to the end of this day [default: the day after the file's last change]
+    #[arg(long, value_name = "DATE")]
+    pub until: Option<String>,
+    /// A value that is this text is null; give it once for each such text
+    #[arg(long = "null", value_name = "TEXT", allow_hyphen_values = true)]
+    pub nulls: Vec<String>,
+    /// What stands between the thousands of the numbers that are asked for
+    #[arg(long, value_name = "CHAR")]
+    pub thousands: Option<char>,
+    /// What stands before their fractions [default: a point; a comma after --thousands .]
+    #[arg(long, value_name = "CHAR")]
+    pub decimal: Option<char>,
+    /// Make objects of [a][b], a.b and groups with named groups inside, and lists of fields under a repeat
+    #[arg(long, conflicts_with = "spans")]
+    pub nest: bool,
+    /// Read the message inside a container runtime's line, and add _time and _stream
+    #[arg(long, value_name = "WRAPPER", value_parser = one_of(Wrapper::ALL, Wrapper::name))]
+    pub unwrap: Option<Wrapper>,
     /// Give [start, end] in bytes for every group, instead of values
-    #[arg(long, conflicts_with_all = ["kinds", "numbers"])]
+    #[arg(long, conflicts_with_all = ["kinds", "numbers", "times"])]
     pub spans: bool,
     /// Give every match in a record, not just the first
     #[arg(long)]
@@ -382,6 +412,10 @@ fn policy() -> impl TypedValueParser<Value = Policy> {
     one_of(Policy::ALL, Policy::name)
 }
 
+fn dialect() -> impl TypedValueParser<Value = Dialect> {
+    one_of(Dialect::ALL, Dialect::name)
+}
+
 fn code() -> impl TypedValueParser<Value = Code> {
     one_of(Code::ALL, Code::name)
 }
@@ -392,12 +426,10 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
         .ok_or("expected a name, `=` and a value")
 }
 
-fn kind(text: &str) -> Result<(String, Kind), String> {
+fn kind(text: &str) -> Result<(String, String), String> {
     let (name, kind) = assignment(text)?;
-    let kinds = || {
-        format!("the kinds are {}", Kind::ALL.iter().map(|kind| kind.name()).collect::<Vec<_>>().join(", "))
-    };
-    Ok((name, Kind::from_name(&kind).ok_or_else(kinds)?))
+    Options::default().ask(&name, &kind).map_err(|error| error.to_string())?;
+    Ok((name, kind))
 }
 
 fn scaled(text: &str, unit: u64) -> Result<u64, &'static str> {

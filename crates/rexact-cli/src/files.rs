@@ -23,7 +23,7 @@ impl Observer for Terminal {
     fn notice(&self, notice: &Notice) {
         self.bar.suspend(|| match notice.kind {
             NoticeKind::LostInput => error(&notice.message),
-            NoticeKind::Total => note(&notice.message),
+            NoticeKind::Total | NoticeKind::Assumption => note(&notice.message),
             _ => warning(&notice.message),
         });
     }

@@ -16,7 +16,16 @@ impl RuleArgs {
 impl ColumnArgs {
     pub fn fill(&self, options: &mut Options) {
         options.text = self.text;
-        options.types = self.kinds.clone();
+        // The parser of the arguments has checked them.
+        self.kinds.iter().for_each(|(name, kind)| _ = options.ask(name, kind));
+        options.times = self.times;
+        options.timezone = self.timezone.clone();
+        options.until = self.until.clone();
+        options.nulls = self.nulls.clone();
+        options.thousands = self.thousands;
+        options.decimal = self.decimal;
+        options.nest = self.nest;
+        options.unwrap = self.unwrap;
         options.numbers = self.numbers;
         options.spans = self.spans;
         options.all = self.all;

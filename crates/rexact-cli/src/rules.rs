@@ -10,6 +10,7 @@ use rexact::records::{Extractor, Options};
 use rexact::{Definitions, FastPath, RegexBuilder, RuleList};
 
 use crate::args::{DefinitionArgs, RuleArgs};
+use crate::diagnostics::warning;
 use crate::failure::Failure;
 
 pub struct Rules {
@@ -29,6 +30,7 @@ impl DefinitionArgs {
         for path in &self.patterns {
             definitions.add_path_with(path, &read_text)?;
         }
+        definitions.skipped().for_each(|line| warning(&format!("skipped {line}")));
         for (name, pattern) in &self.define {
             definitions.define(name, pattern)?;
         }
@@ -44,12 +46,13 @@ impl RuleArgs {
     pub fn builder(&self, pattern: &str, definitions: &Definitions) -> RegexBuilder {
         let mut builder = RegexBuilder::new(pattern);
         builder
-            .policy(self.policy)
+            .dialect(self.dialect)
             .whole(self.whole)
             .case_insensitive(self.ignore_case)
             .unicode(self.unicode);
         builder.dot_matches_new_line(self.record_start.is_some()).definitions(definitions);
         builder.fast_path(if self.no_fast_path { FastPath::Off } else { FastPath::Auto });
+        self.policy.map(|policy| builder.policy(policy));
         self.max_length.map(|bytes| builder.length_limit(bytes));
         self.max_nesting.map(|depth| builder.nest_limit(depth.into()));
         self.max_size.map(|nodes| builder.size_limit(usize::try_from(nodes).unwrap_or(usize::MAX)));

@@ -5,9 +5,12 @@ use quote::{quote, quote_spanned};
 use rexact_analysis::{Budget, Fit, Inferred, Kind, Subject};
 use rexact_charset::CharSet;
 use rexact_language::{Expr, quote as quoted};
+use rexact_time::{Format, Surroundings, Zones};
+use syn::LitStr;
 use syn::spanned::Spanned;
 
-use crate::target::{Scalar, Target, Wrapper};
+use crate::attributes::Settings;
+use crate::target::{Scalar, Target, TimeType, Wrapper};
 
 const MOST_VARIANTS: usize = 1024;
 
@@ -15,6 +18,7 @@ pub struct Binding<'a> {
     pub subject: &'a Subject,
     pub inferred: &'a Inferred,
     pub target: &'a Target<'a>,
+    pub settings: &'a Settings,
 }
 
 impl Binding<'_> {
@@ -37,7 +41,7 @@ impl Binding<'_> {
     }
 
     /// An expression for the field, in a function that returns an `Option` and has `found`.
-    /// Each `?` in it is proved never to return.
+    /// Each `?` in it is proved never to return, except on a time that does not exist.
     pub fn expression(&self) -> syn::Result<TokenStream> {
         let (convert, capture, name) = (self.conversion()?, self.inferred.capture, &self.inferred.name);
         Ok(match self.target.wrapper {
@@ -69,6 +73,10 @@ impl Binding<'_> {
     fn conversion(&self) -> syn::Result<TokenStream> {
         let values = &self.inferred.values;
         let fit = match self.target.scalar {
+            Scalar::Time(wanted) => return self.time(wanted),
+            _ if self.settings.format.is_some() || self.settings.timezone.is_some() => {
+                return Err(self.error("`format` and `timezone` are for the types of `jiff`".into()));
+            }
             Scalar::Str => return Ok(quote!(text)),
             Scalar::String => return Ok(quote!(::std::string::String::from(text))),
             Scalar::Parsed => return Ok(quote!(text.parse())),
@@ -93,6 +101,46 @@ impl Binding<'_> {
                     .error(format!("field `{}` is not proved to fit `{item}`: {advice}", self.inferred.name)))
             }
         }
+    }
+
+    fn time(&self, wanted: TimeType) -> syn::Result<TokenStream> {
+        let (values, name) = (&self.inferred.values, &self.inferred.name);
+        let [given, zone] =
+            [&self.settings.format, &self.settings.timezone].map(|text| text.as_ref().map(LitStr::value));
+        let format = match &given {
+            Some(text) => Format::given(text, values),
+            None => Format::of_every_value(values),
+        };
+        let format = match format {
+            Err(_) if given.is_none() && values.words(MOST_VARIANTS).is_some() => return self.variant(),
+            format => format.map_err(|fault| self.error(format!("field `{name}` {fault}")))?,
+        };
+        Surroundings::parse(zone.as_deref(), None).map_err(|fault| self.error(fault))?;
+        let (has_zone, item) = (format.zones == Zones::All || zone.is_some(), self.target.item_name());
+        let (method, fault) = match wanted {
+            _ if values.contains("") => (quote!(), Some("can be empty: make the group optional instead")),
+            TimeType::Date => (quote!(date), None),
+            TimeType::DateTime => (
+                quote!(date_time),
+                (format.zones != Zones::None || has_zone)
+                    .then_some("can have a zone, which would be lost: use `Timestamp`"),
+            ),
+            _ => {
+                let fault = "can lack a zone: add `#[rexact(timezone = \"UTC\")]`, or use `civil::DateTime`";
+                (
+                    if wanted == TimeType::Zoned { quote!(zoned) } else { quote!(timestamp) },
+                    (!has_zone).then_some(fault),
+                )
+            }
+        };
+        if let Some(fault) = fault {
+            return Err(self.error(format!("as `{item}`, field `{name}` {fault}")));
+        }
+        let (syntax, zone) = (format.syntax.to_string(), zone.unwrap_or_default());
+        Ok(quote!({
+            static READER: ::rexact::derive_support::TimeReader = ::rexact::derive_support::TimeReader::new(#syntax, #zone);
+            READER.#method(text)?
+        }))
     }
 
     /// The macro cannot see the enum's variants, so the compiler looks for each value among them.

@@ -45,9 +45,10 @@ impl<'a> Rule<'a> {
     /// The expression that builds the value. The fields of a tuple take the pattern's fields in order.
     fn construction(&self, subject: &Subject, index: usize) -> syn::Result<TokenStream> {
         let (pattern, targets) = (self.matcher.pattern(), self.targets());
-        let mut captures = Vec::new();
+        let (mut captures, mut settings) = (Vec::new(), Vec::new());
         for (position, field) in self.fields.iter().enumerate() {
-            let given = Settings::default().with(&field.attrs, &["field"])?.rename.map(|name| name.value());
+            settings.push(Settings::default().with(&field.attrs, &["field", "format", "timezone"])?);
+            let given = settings[position].rename.as_ref().map(LitStr::value);
             let by_position =
                 || pattern.fields.get(position).map_or((position + 1).to_string(), |f| f.name.to_string());
             let name = given
@@ -67,7 +68,7 @@ impl<'a> Rule<'a> {
             .then(|| subject.infer(index, &captures, Question { rounds: Rounds::Every, every_match: false }));
         let values = targets.iter().enumerate().map(|(position, target)| {
             let inferred = &every.as_ref().filter(|_| is_list(target)).unwrap_or(&last)[position];
-            Binding { subject, inferred, target }.expression()
+            Binding { subject, inferred, target, settings: &settings[position] }.expression()
         });
         let (path, members, values) = (&self.path, self.fields.members(), all(values)?);
         Ok(quote!(#path { #(#members: #values),* }))
@@ -75,12 +76,12 @@ impl<'a> Rule<'a> {
 
     fn description(&self) -> TokenStream {
         let (pattern, config) = (&self.pattern, self.matcher.config());
-        let (policy, whole) = (config.policy.name(), config.whole);
+        let (dialect, policy, whole) = (config.syntax.dialect.name(), config.policy.name(), config.whole);
         let (unicode, case_insensitive) = (config.syntax.unicode, config.syntax.ignore_case);
         let keeps_rounds = self.targets().iter().any(|target| matches!(target.wrapper, Wrapper::List));
         quote!(::rexact::derive_support::Rule {
-            pattern: #pattern, policy: #policy, whole: #whole, unicode: #unicode, case_insensitive: #case_insensitive,
-            keeps_rounds: #keeps_rounds,
+            pattern: #pattern, dialect: #dialect, policy: #policy, whole: #whole, unicode: #unicode,
+            case_insensitive: #case_insensitive, keeps_rounds: #keeps_rounds,
         })
     }
 }

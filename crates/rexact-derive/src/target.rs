@@ -19,10 +19,20 @@ pub enum Scalar {
         highest: u128,
     },
     Float(Float),
+    /// One of `jiff`'s types, or an enum of plain variants that has such a name.
+    Time(TimeType),
     /// `Result<T, T::Err>`, for which nothing needs proof.
     Parsed,
     /// Anything else has to be an enum of plain variants.
     Plain,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum TimeType {
+    Timestamp,
+    Zoned,
+    DateTime,
+    Date,
 }
 
 pub struct Target<'a> {
@@ -83,6 +93,10 @@ impl Target<'_> {
             "bool" => Scalar::Bool,
             "f32" => Scalar::Float(Float::FINITE_F32),
             "f64" => Scalar::Float(Float::FINITE_F64),
+            "Timestamp" => Scalar::Time(TimeType::Timestamp),
+            "Zoned" => Scalar::Time(TimeType::Zoned),
+            "DateTime" => Scalar::Time(TimeType::DateTime),
+            "Date" => Scalar::Time(TimeType::Date),
             "Result" => Scalar::Parsed,
             name => integer(name).unwrap_or(Scalar::Plain),
         };

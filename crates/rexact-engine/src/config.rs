@@ -1,6 +1,6 @@
 //! The settings of a matcher.
 
-use rexact_syntax::Options;
+use rexact_syntax::{Dialect, Options};
 
 use crate::Policy;
 use crate::vector::Kernels;
@@ -62,6 +62,15 @@ pub struct Config {
 }
 
 impl Config {
+    /// The settings of this dialect, with its own policy.
+    pub fn for_dialect(dialect: Dialect) -> Config {
+        Config {
+            syntax: Options { dialect, ..Options::default() },
+            policy: Policy::of(dialect),
+            ..Config::default()
+        }
+    }
+
     /// The settings for a context or an expected language that goes with this pattern: it matches
     /// whole texts, and has only the flags that say what its syntax means.
     pub fn for_language(&self) -> Config {

@@ -30,6 +30,31 @@ pub struct Repeat {
     pub ranked: bool,
     /// Saved at the start of each round beyond the minimum.
     pub extra_round: Option<Slot>,
+    /// Unless the repeat is ranked, an empty round ends it from this round on, counting from 1. If there is no
+    /// maximum, it is no later than the first round beyond the minimum.
+    pub ends_empty_from: u32,
+}
+
+impl Repeat {
+    /// In PCRE2's order.
+    pub fn unranked(body: Hir, count: Count) -> Repeat {
+        let ends_empty_from = if count.max.is_none() { count.min.max(1) } else { u32::MAX };
+        Repeat { body, count, ranked: false, extra_round: None, ends_empty_from }
+    }
+
+    /// The first round, from 1, at whose end it matters whether it was empty.
+    pub fn first_watched_round(&self) -> u32 {
+        match (self.body.can_be_empty(), self.ranked) {
+            (false, _) => u32::MAX,
+            (true, true) => self.count.min + 1,
+            (true, false) => self.ends_empty_from,
+        }
+    }
+
+    /// Whether the last round that is owed is also the first of the loop, and needs no code of its own.
+    pub fn loops_back(&self) -> bool {
+        self.count.max.is_none() && self.count.min > 0 && self.first_watched_round() != self.count.min + 1
+    }
 }
 
 /// A whole pattern. Capture 0 surrounds the match.
@@ -210,11 +235,11 @@ impl Hir {
                 }),
             Hir::Repeat(repeat) => {
                 let (body, Count { min, max, .. }) = (repeat.body.measure(), repeat.count);
-                let has_own_loop =
-                    matches!(repeat.body, Hir::Class(..)) || repeat.ranked && body.can_be_empty;
+                let has_own_loop = matches!(repeat.body, Hir::Class(..))
+                    || (repeat.ranked || repeat.ends_empty_from > min) && body.can_be_empty;
                 let rounds = u64::from(max.unwrap_or((min + u32::from(has_own_loop)).max(1)));
                 let choices = max.map_or(2, |max| u64::from(max - min)) + 2 * u64::from(repeat.ranked);
-                let is_watched = body.can_be_empty && (repeat.ranked || max.is_none());
+                let is_watched = body.can_be_empty && (repeat.ranked || repeat.ends_empty_from != u32::MAX);
                 let round = body.fixed.saturating_add(if is_watched { body.copied } else { 0 }).max(1);
                 let copied = body.copied.saturating_mul(rounds).saturating_add(choices);
                 Size {

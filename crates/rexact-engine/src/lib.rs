@@ -21,7 +21,7 @@ mod vector;
 
 pub use config::{Config, FastPath, Forced, every_fast_way, kernel_name};
 pub use lower::Policy;
-pub use matcher::{Matcher, Scratch, Stage};
+pub use matcher::{Matcher, Round, Scratch, Stage};
 pub use rules::{RuleList, RuleScratch};
 pub use strategy::{Engine, Walk, Want};
 pub use vector::{ByteFinder, Census, LineFeeds};

@@ -2,9 +2,9 @@
 
 use std::sync::{Arc, OnceLock};
 
-use rexact_syntax::{Error, ErrorKind, Pattern};
+use rexact_syntax::{AfterEmptyMatch, Error, ErrorKind, Pattern};
 
-use crate::hir::{Lowered, Slot};
+use crate::hir::Lowered;
 use crate::linear::{Linear, Pass};
 use crate::lower::{Probes, lower_with_caret};
 use crate::strategy::{Engine, Plan, Searcher, Walk, Want};
@@ -21,22 +21,28 @@ pub struct Matcher {
     /// The pattern itself starts with `^`, which the lowered tree leaves out.
     has_caret: bool,
     pub(crate) slot_count: usize,
-    /// With the groups, and without them.
-    plans: [OnceLock<Plan>; 2],
+    /// With the groups, without them, and with all their rounds.
+    plans: [OnceLock<Plan>; 3],
     linear: OnceLock<Linear>,
+    non_empty: OnceLock<Option<Linear>>,
 }
 
 /// The working memory of one matcher on one thread, and the spans of its last match.
 #[derive(Debug, Default)]
 pub struct Scratch {
     pub(crate) slots: Vec<usize>,
-    /// One for each plan.
+    /// With the groups, and without them.
     pub(crate) searchers: [Option<Box<Searcher>>; 2],
     pub(crate) pass: Option<Box<Pass>>,
-    /// Every save of the last match, in order, if rounds are kept.
-    pub(crate) history: Option<Vec<(Slot, usize)>>,
+    retry_pass: Option<Box<Pass>>,
+    pub(crate) keeps_rounds: bool,
+    /// Once it is known: the slot that says where among the slots the rounds end. They start two slots on.
+    pub(crate) log: Option<usize>,
     pub(crate) engine: Engine,
 }
+
+/// One pass through a group: its capture, its start and its end.
+pub type Round = [usize; 3];
 
 /// What [`Matcher::describe`] can show.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,7 +81,7 @@ impl Scratch {
     /// The work of all searches so far, beyond reading each match once: fuel, and bytes passed by automata.
     pub fn steps(&self) -> u64 {
         let searchers = self.searchers.iter().flatten().map(|searcher| searcher.steps());
-        searchers.chain(self.pass.as_ref().map(|pass| pass.steps)).sum()
+        searchers.chain([&self.pass, &self.retry_pass].into_iter().flatten().map(|pass| pass.steps)).sum()
     }
 
     /// Takes on the spans of another scratch of the same matcher.
@@ -84,19 +90,43 @@ impl Scratch {
         self.slots[..other.slots.len()].copy_from_slice(&other.slots);
     }
 
+    /// Lets the linear matcher `find` a match, given the slots and a place for the rounds if they are kept.
+    pub(crate) fn fill(
+        &mut self,
+        slot_count: usize,
+        find: impl FnOnce(&mut [usize], Option<&mut Vec<Round>>) -> bool,
+    ) -> bool {
+        let mut rounds = Vec::new();
+        let found = find(&mut self.slots[..slot_count], self.keeps_rounds.then_some(&mut rounds));
+        if found && self.keeps_rounds {
+            let log = slot_count + 2..slot_count + 2 + rounds.as_flattened().len();
+            self.make_room(log.end);
+            (self.log, self.slots[slot_count]) = (Some(slot_count), log.end);
+            self.slots[log].copy_from_slice(rounds.as_flattened());
+        }
+        found
+    }
+
     pub(crate) fn make_room(&mut self, slots: usize) {
         self.slots.resize(self.slots.len().max(slots), UNSET);
     }
 
-    /// From now on, remembers every round of every group. Only the linear matcher does that.
+    /// From now on, remembers every round of the captures that a match can set more than once.
     pub fn keep_rounds(&mut self) {
-        (self.history, self.searchers) = (Some(Vec::new()), Default::default());
+        (self.keeps_rounds, self.searchers) = (true, Default::default());
     }
 
-    /// The span of each round in which a capture took part. Empty unless rounds are kept.
+    /// The rounds that are kept, in the order in which they closed. A capture that is set only once may be left out.
+    #[inline]
+    pub fn all_rounds(&self) -> &[Round] {
+        self.log.and_then(|log| self.slots.get(log + 2..self.slots[log])).unwrap_or_default().as_chunks().0
+    }
+
+    /// The span of each round in which a capture took part; unless rounds are kept, only of the last.
     pub fn rounds(&self, capture: usize) -> impl Iterator<Item = (usize, usize)> + '_ {
-        let mut saves = self.history.iter().flatten().filter(move |save| save.0 as usize / 2 == capture);
-        std::iter::from_fn(move || Some((saves.next()?.1, saves.next()?.1)))
+        let mut kept = self.all_rounds().iter().filter(move |round| round[0] == capture).peekable();
+        let only = self.span(capture).filter(|_| kept.peek().is_none());
+        kept.map(|&[_, start, end]| (start, end)).chain(only)
     }
 }
 
@@ -130,6 +160,7 @@ impl Matcher {
             slot_count,
             plans: Default::default(),
             linear: OnceLock::new(),
+            non_empty: OnceLock::new(),
         })
     }
 
@@ -151,14 +182,17 @@ impl Matcher {
         self.slot_count / 2
     }
 
-    /// The index of the plan that gives what is wanted.
+    /// The index of the searcher that gives what is wanted.
     #[inline]
-    pub(crate) fn plan_for(&self, want: Want) -> usize {
+    pub(crate) fn searcher_for(&self, want: Want) -> usize {
         usize::from(want != Want::Groups && self.slot_count > 2)
     }
 
-    pub(crate) fn plan(&self, index: usize) -> &Plan {
-        self.plans[index].get_or_init(|| Plan::new(self, index == 0))
+    pub(crate) fn plan(&self, want: Want, keeps_rounds: bool) -> &Plan {
+        let keeps_groups = self.searcher_for(want) == 0;
+        let keeps_rounds = keeps_rounds && keeps_groups;
+        self.plans[if keeps_rounds { 2 } else { usize::from(!keeps_groups) }]
+            .get_or_init(|| Plan::new(self, keeps_groups, keeps_rounds))
     }
 
     pub(crate) fn linear(&self) -> &Linear {
@@ -185,15 +219,50 @@ impl Matcher {
     /// Looks for the match after those that `walk` has found. Nothing else may use `scratch` in between.
     #[inline]
     pub fn find_next(&self, scratch: &mut Scratch, text: &str, walk: &mut Walk) -> bool {
+        if walk.retries && self.retry(scratch, text, walk) {
+            return true;
+        }
         while self.search(scratch, text, walk) {
             let (start, end) = (scratch.slots[0], scratch.slots[1]);
             walk.at = end + usize::from(start == end);
-            if walk.last_end.replace(end) != Some(end) {
+            let is_adjacent = walk.last_end.replace(end) == Some(end);
+            if start < end || self.reports_empty_match(is_adjacent, walk) {
                 return true;
             }
         }
         walk.at = usize::MAX;
         false
+    }
+
+    #[inline(never)]
+    fn reports_empty_match(&self, is_adjacent: bool, walk: &mut Walk) -> bool {
+        let rule = self.pattern.dialect.after_empty_match();
+        walk.retries = rule == AfterEmptyMatch::Retry && self.non_empty().is_some();
+        !is_adjacent || rule != AfterEmptyMatch::SkipAdjacent
+    }
+
+    /// `None` if an empty match is always the last candidate, so that there is nothing to try after it.
+    fn non_empty(&self) -> Option<&Linear> {
+        let build = || Linear::without_empty(&self.lowered.hir, self.config.syntax.limits.cache);
+        self.non_empty.get_or_init(|| (!self.pattern.root.prefers_text()).then(build)).as_ref()
+    }
+
+    /// Looks for a longer match where the last one was empty. One backward pass serves all of a text's retries.
+    #[cold]
+    fn retry(&self, scratch: &mut Scratch, text: &str, walk: &mut Walk) -> bool {
+        walk.retries = false;
+        let (Some(linear), Some(at)) = (self.non_empty(), walk.last_end) else { return false };
+        let mut pass = scratch.retry_pass.take().unwrap_or_else(|| Box::new(linear.pass()));
+        if !std::mem::replace(&mut walk.has_retried, true) {
+            linear.prepare(&mut pass, text, at..text.len(), false);
+        }
+        let found = scratch
+            .fill(self.slot_count, |slots, rounds| linear.find(&mut pass, text, at..=at, slots, rounds));
+        scratch.retry_pass = Some(pass);
+        if found {
+            (walk.at, walk.last_end) = (scratch.slots[1], Some(scratch.slots[1]));
+        }
+        found
     }
 
     /// A walk from `start`. Where the settings anchor a match, they anchor it there; `^` still means offset 0.
@@ -250,7 +319,7 @@ impl Matcher {
 
     /// A stage of the compiler, for people.
     pub fn describe(&self, stage: Stage) -> String {
-        let plan = self.plan(0);
+        let plan = self.plan(Want::Groups, false);
         match (stage, &plan.backtracker) {
             (Stage::Lowered, _) => listing::tree(&self.lowered.hir),
             (Stage::Simplified, _) => listing::tree(plan.tree(self)),

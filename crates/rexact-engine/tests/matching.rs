@@ -410,11 +410,46 @@ fn named_classes_under_unicode_are_those_of_pcre2() {
 }
 
 #[test]
-fn rounds_of_a_group_are_kept_on_request() {
-    let mut engine = Engine::with(r"^ports(?: (\d+))+$", &Config::default());
-    engine.scratch.keep_rounds();
-    engine.first("ports 22 80 443").unwrap();
-    assert_eq!(engine.scratch.rounds(1).collect::<Vec<_>>(), [(6, 8), (9, 11), (12, 15)]);
+fn every_engine_keeps_the_rounds_of_the_reference() {
+    let texts = [all_texts("ab", 4), all_texts("ab-", 2), vec!["abab-aabb-ab".into()]].concat();
+    for seed in 0..rounds(300) {
+        let mut rng = Rng::with_seed(seed);
+        let (pattern, (policy, rule)) = (Grammar::SMALL.pattern(&mut rng, 2), POLICIES[rng.usize(0..2)]);
+        let mut engines = Engine::each(&pattern, policy, false);
+        engines.iter_mut().for_each(|engine| engine.scratch.keep_rounds());
+        let parsed = engines[0].matcher.pattern().clone();
+        for text in &texts {
+            let expected = Problem { pattern: &parsed, text, rule, whole: false, only_winners: true }.find(0);
+            for engine in &mut engines {
+                assert_eq!(engine.first(text).is_some(), expected.is_some());
+                for (group, expected) in
+                    (1..parsed.group_names.len()).filter_map(|group| Some((group, expected.as_ref()?)))
+                {
+                    let expected =
+                        expected.rounds.iter().filter(|round| round.0 == group).map(|round| round.1);
+                    assert!(
+                        engine.scratch.rounds(group).eq(expected),
+                        "{group} of {} on {text:?}",
+                        engine.name()
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn rounds_stay_on_the_fast_path_until_there_are_very_many() {
+    for mut engine in Engine::each(r"^ports(?: (\d+))+$", Policy::Longest, false) {
+        engine.scratch.keep_rounds();
+        for count in [3, 4096, 4097, 2] {
+            engine.first(&format!("ports{}", " 22".repeat(count))).unwrap();
+            assert!(engine.scratch.rounds(1).eq((0..count).map(|round| (6 + 3 * round, 8 + 3 * round))));
+            let is_usual = engine.matcher.config().fast_path == FastPath::Auto
+                && engine.matcher.config().forced.is_none();
+            assert!(!is_usual || count > 3 || engine.scratch.engine() < rexact_engine::Engine::Linear);
+        }
+    }
 }
 
 /// An anchored match at an offset is the leftmost match from there, if that starts there.

@@ -6,6 +6,7 @@
 use std::io::{self, Read, Take};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use tar::{EntryType, Header, PaxExtensions};
 
@@ -37,6 +38,7 @@ pub struct Archive {
 pub struct Member {
     pub name: String,
     pub reader: Reader,
+    pub last_change: Option<SystemTime>,
 }
 
 fn is_header(block: &[u8]) -> bool {
@@ -156,7 +158,11 @@ impl Archive {
                     } else if matches!(kind, EntryType::Regular | EntryType::Continuous)
                         && !is_apple_double(&name)
                     {
-                        return Ok(Some(Member { name, reader: Box::new(self.reader.clone()) }));
+                        // Archives that are made to be reproducible have 0 there.
+                        let seconds = header.mtime().ok().filter(|&seconds| seconds > 0);
+                        let last_change =
+                            seconds.and_then(|seconds| UNIX_EPOCH.checked_add(Duration::from_secs(seconds)));
+                        return Ok(Some(Member { name, reader: Box::new(self.reader.clone()), last_change }));
                     }
                 }
             }

@@ -3,6 +3,7 @@
 use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::SystemTime;
 
 use encoding_rs::Encoding;
 use rexact_engine::FastPath;
@@ -13,6 +14,7 @@ use crate::notice::{Notice, NoticeKind, cause};
 use crate::record_start::RecordStart;
 use crate::repair::{Expected, Repairer};
 use crate::sources::{Progress, Source, Text, Texts};
+use crate::unwrap::{Unwrapped, Unwrapper};
 
 const SMALLEST_READ: usize = 64 << 10;
 /// What one read brings is still in the processor's cache when its lines are counted.
@@ -23,7 +25,11 @@ pub struct Block {
     buffer: Vec<u8>,
     length: usize,
     pub file: Arc<str>,
+    /// Of a file, but not of a stream.
+    pub last_change: Option<SystemTime>,
     pub first_line: u64,
+    /// For a container's log, the records. They need not be those of the block's own bytes.
+    pub(crate) unwrapped: Option<Unwrapped>,
     /// Each LF stands for a CR of the file.
     pub ended_in_cr: bool,
     /// To be shown after the block's records.
@@ -43,6 +49,7 @@ impl Block {
 
 struct Open {
     name: Arc<str>,
+    last_change: Option<SystemTime>,
     text: Repairer,
     /// For a file that is converted: its encoding, and whether any bytes were not valid in it.
     converted: Option<(&'static Encoding, Arc<AtomicBool>)>,
@@ -61,6 +68,7 @@ pub struct BlockReader {
     pub fast_path: FastPath,
     pub encoding: Option<&'static Encoding>,
     pub record_start: Option<RecordStart>,
+    pub unwrapper: Option<Unwrapper>,
     pub record_limit: usize,
     pub block_bytes: usize,
     /// Hand over what a pipe has brought, without waiting for a full block.
@@ -89,6 +97,7 @@ impl BlockReader {
             fast_path: FastPath::Auto,
             encoding: None,
             record_start: None,
+            unwrapper: None,
             record_limit,
             block_bytes,
             answers_at_once: true,
@@ -99,6 +108,7 @@ impl BlockReader {
     /// Fills `block` with the next records or notices. Returns false when there are none.
     pub fn next(&mut self, block: &mut Block) -> bool {
         block.length = 0;
+        let mut unwrapped = block.unwrapped.take().unwrap_or_default();
         block.buffer.truncate(2 * self.block_bytes + SMALLEST_READ);
         block.buffer.shrink_to(4 * self.block_bytes + SMALLEST_READ);
         let mut open = match self.open.take() {
@@ -124,7 +134,21 @@ impl BlockReader {
         if filled.is_err() {
             block.length = end_of_last_line(block.bytes());
         }
-        (block.file, block.first_line) = (open.name.clone(), open.next_line);
+        (block.file, block.last_change, block.first_line) =
+            (open.name.clone(), open.last_change, open.next_line);
+        if let Some(unwrapper) = &mut self.unwrapper {
+            let (place, has_ended) = ((&*open.name, open.next_line), !matches!(filled, Ok(true)));
+            unwrapper.take(
+                place,
+                &block.buffer[..block.length],
+                has_ended,
+                &mut unwrapped,
+                &mut block.notices,
+            );
+            block.unwrapped = Some(unwrapped);
+            let escapes = unwrapper.take_escape_notice(&open.name);
+            block.notices.extend(escapes.filter(|_| !std::mem::replace(&mut open.text.known.escape, true)));
+        }
         block.ended_in_cr = open.mixes_line_ends.is_some();
         open.next_line = 1 + open.text.line_feeds - count_lines(&open.carried);
         // One warning of colour codes is enough for a run.
@@ -144,7 +168,11 @@ impl BlockReader {
         true
     }
 
-    fn start(&self, Text { name, reader, is_live }: Text, block: &mut Block) -> io::Result<Open> {
+    fn start(
+        &self,
+        Text { name, reader, is_live, last_change }: Text,
+        block: &mut Block,
+    ) -> io::Result<Open> {
         let Decoded { reader, remark, skipped, converted } = decoded(reader?, self.encoding)?;
         block
             .notices
@@ -152,7 +180,16 @@ impl BlockReader {
         let (reader, mixes_line_ends) =
             if self.expected.keeps_cr { (reader, None) } else { with_line_feeds(reader)? };
         let text = Repairer::new(reader, skipped, self.expected, self.fast_path);
-        Ok(Open { name, text, converted, mixes_line_ends, is_live, next_line: 1, carried: Vec::new() })
+        Ok(Open {
+            name,
+            last_change,
+            text,
+            converted,
+            mixes_line_ends,
+            is_live,
+            next_line: 1,
+            carried: Vec::new(),
+        })
     }
 
     /// Appends one read to the block. Returns false at the end of the file.

@@ -1,7 +1,7 @@
 //! From files and streams to records of text.
 //!
 //! The [`sources`] are opened in turn: [`unpack`]ed, and taken apart if they are an [`archive`]. Each is then
-//! [`decode`]d, gets its [`line_ends`] and its [`repair`], and is cut into [`blocks`]. All that is done by one
+//! [`decode`]d, gets its [`line_ends`] and its [`repair`], and is cut into [`blocks`]. The lines of a container are also [`unwrap`]ped. All that is done by one
 //! thread at a time. Each thread then splits its own block into [`records`].
 
 mod ansi;
@@ -17,6 +17,8 @@ mod repair;
 mod small_file;
 mod sources;
 mod unpack;
+mod unwrap;
+mod wrapper;
 
 pub use encoding_rs::Encoding;
 
@@ -28,3 +30,5 @@ pub use crate::records::{Extent, Record, SLICE_BYTES, Slice, Splitter};
 pub use crate::repair::Expected;
 pub use crate::small_file::read_text;
 pub use crate::sources::{Progress, Source};
+pub use crate::unwrap::{Envelope, Unwrapper};
+pub use crate::wrapper::{STREAMS, Wrapper};

@@ -28,6 +28,10 @@ pub enum NoticeKind {
     Misfit,
     /// At the end: how many records were left out, or why there is no output.
     Total,
+    /// Something was assumed that the input does not say, such as a year.
+    Assumption,
+    /// Some values were changed to fit their column.
+    Altered,
 }
 
 impl Notice {

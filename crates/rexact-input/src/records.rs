@@ -3,12 +3,15 @@
 //! A slice is small enough for the processor's cache, and has the text of all its records in one piece. So it is
 //! checked for UTF-8, searched for line ends and searched for bytes to escape in one pass each, and not line by line.
 
+use std::time::SystemTime;
+
 use rexact_engine::{FastPath, LineFeeds};
 
 use crate::ansi::ESCAPE;
 use crate::blocks::Block;
 use crate::decode::{line_text, text_length};
 use crate::record_start::RecordStart;
+use crate::unwrap::{Envelope, Unwrapped};
 
 /// A slice is longer only by its last record.
 pub const SLICE_BYTES: usize = 16 << 10;
@@ -32,7 +35,10 @@ pub struct Slice<'a> {
     /// As it was read.
     pub raw: &'a [u8],
     pub extents: &'a [Extent],
+    /// For a container's log, one for each record.
+    pub envelopes: &'a [Envelope],
     pub file: &'a str,
+    pub last_change: Option<SystemTime>,
     pub first_line: u64,
     /// Each LF of `text` lies between two records.
     pub is_lines: bool,
@@ -48,13 +54,33 @@ pub struct Record<'a> {
     pub text: &'a str,
     pub slice: &'a Slice<'a>,
     pub extent: &'a Extent,
+    index: usize,
 }
 
 impl<'a> Slice<'a> {
     #[inline(always)]
     pub fn record(&'a self, index: usize) -> Record<'a> {
         let extent = &self.extents[index];
-        Record { text: &self.text[extent.text.0 as usize..extent.text.1 as usize], slice: self, extent }
+        Record {
+            text: &self.text[extent.text.0 as usize..extent.text.1 as usize],
+            slice: self,
+            extent,
+            index,
+        }
+    }
+
+    pub fn line_count(&self) -> u64 {
+        match self.envelopes {
+            [] => self.extents.last().map_or(0, |last| u64::from(last.lines_before + last.lines)),
+            envelopes => envelopes.iter().map(|envelope| u64::from(envelope.lines)).sum(),
+        }
+    }
+
+    /// The first record from `first` on that does not have the wrapper's form, or else the number of records.
+    pub fn next_not_wrapped(&self, first: usize) -> usize {
+        (first..self.envelopes.len())
+            .find(|&index| !self.envelopes[index].is_wrapped)
+            .unwrap_or(self.extents.len())
     }
 }
 
@@ -67,7 +93,13 @@ impl<'a> Record<'a> {
 
     #[inline]
     pub fn line(&self) -> u64 {
-        self.slice.first_line + u64::from(self.extent.lines_before)
+        self.envelope()
+            .map_or(self.slice.first_line + u64::from(self.extent.lines_before), |envelope| envelope.line)
+    }
+
+    #[inline]
+    pub fn envelope(&self) -> Option<&'a Envelope> {
+        self.slice.envelopes.get(self.index)
     }
 
     /// Such as `app.log:17`.
@@ -132,6 +164,28 @@ impl Splitter {
         block: &Block,
         mut take: impl FnMut(&Slice<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
+        if let Some(Unwrapped { text, raw, envelopes, legacy_lines }) = &block.unwrapped {
+            let extent = |one: &Envelope| Extent {
+                text: one.text.into(),
+                raw: one.raw.into(),
+                lines_before: 0,
+                lines: one.lines,
+            };
+            self.extents.clear();
+            self.extents.extend(envelopes.iter().map(extent));
+            let (extents, file, last_change, legacy_lines) =
+                (&self.extents, &*block.file, block.last_change, *legacy_lines);
+            return take(&Slice {
+                text,
+                raw,
+                extents,
+                envelopes,
+                file,
+                last_change,
+                legacy_lines,
+                ..Slice::default()
+            });
+        }
         let (mut rest, mut first_line) = (block.bytes(), block.first_line);
         while !rest.is_empty() {
             self.extents.clear();
@@ -146,7 +200,9 @@ impl Splitter {
                 text: text.unwrap_or(&self.decoded),
                 raw,
                 extents: &self.extents,
+                envelopes: &[],
                 file: &block.file,
+                last_change: block.last_change,
                 first_line,
                 is_lines,
                 ended_in_cr: block.ended_in_cr,

@@ -56,6 +56,8 @@ fn needs_cr(hir: &Hir) -> bool {
     }
 }
 
+pub(crate) const ESCAPE_REMARK: &str = "there are terminal escape sequences, such as colour codes, which the pattern sees as text; --strip-ansi removes them";
+
 pub struct Repairer {
     source: Reader,
     path: FastPath,
@@ -138,7 +140,7 @@ impl Repairer {
             && let Some(at) = find(census.has_escape, ESCAPE, |byte| b"[](".contains(&byte))
         {
             self.known.escape = true;
-            self.remark(&bytes[..at], "there are terminal escape sequences, such as colour codes, which the pattern sees as text; --strip-ansi removes them");
+            self.remark(&bytes[..at], ESCAPE_REMARK);
         }
         if !self.known.cr
             && let Some(at) = find(census.has_lone_cr, b'\r', |byte| byte != b'\n')

@@ -5,6 +5,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::SystemTime;
 
 use crate::archive::{Archive, Contents};
 use crate::head::Reader;
@@ -30,6 +31,7 @@ pub struct Text {
     pub reader: io::Result<Reader>,
     /// More may be long in coming, as from `tail -f`.
     pub is_live: bool,
+    pub last_change: Option<SystemTime>,
 }
 
 pub struct Texts {
@@ -55,7 +57,12 @@ impl Texts {
     }
 
     fn open(&self, source: Source) -> Text {
-        let stream = |name: &str, reader| Text { name: name.into(), reader: Ok(reader), is_live: true };
+        let stream = |name: &str, reader| Text {
+            name: name.into(),
+            reader: Ok(reader),
+            is_live: true,
+            last_change: None,
+        };
         let path = match source {
             Source::StandardInput => return stream("(standard input)", Box::new(io::stdin())),
             Source::Reader(name, reader) => return stream(&name, reader),
@@ -65,7 +72,9 @@ impl Texts {
             true => Err(io::Error::other("it is a folder: name the files in it")),
             false => File::open(&path).map(|file| Box::new(Watched(file, self.progress.clone())) as Reader),
         };
-        Text { name: path.display().to_string().into(), reader, is_live: !path.is_file() }
+        let last_change =
+            path.metadata().ok().filter(|file| file.is_file()).and_then(|file| file.modified().ok());
+        Text { name: path.display().to_string().into(), reader, is_live: !path.is_file(), last_change }
     }
 
     /// The next file or member, which may still be compressed or an archive itself.
@@ -79,9 +88,16 @@ impl Texts {
                 Ok(Some(member)) => {
                     let name = format!("{outer}:{}", member.name).into();
                     self.archives.push((outer, archive));
-                    return Some(Text { name, reader: Ok(member.reader), is_live: false });
+                    return Some(Text {
+                        name,
+                        reader: Ok(member.reader),
+                        is_live: false,
+                        last_change: member.last_change,
+                    });
                 }
-                Err(error) => return Some(Text { name: outer, reader: Err(error), is_live: false }),
+                Err(error) => {
+                    return Some(Text { name: outer, reader: Err(error), is_live: false, last_change: None });
+                }
             }
         }
         self.sources.pop_front().map(|source| self.open(source))
@@ -93,7 +109,7 @@ impl Iterator for Texts {
 
     fn next(&mut self) -> Option<Text> {
         loop {
-            let Text { name, reader, is_live } = self.next_packed()?;
+            let Text { name, reader, is_live, last_change } = self.next_packed()?;
             let reader = match reader.and_then(unpacked).and_then(Contents::of) {
                 Ok(Contents::File(reader)) => Ok(reader),
                 Ok(Contents::Archive(archive)) if self.archives.len() < DEEPEST_ARCHIVE => {
@@ -105,7 +121,7 @@ impl Iterator for Texts {
                 }
                 Err(error) => Err(error),
             };
-            return Some(Text { name, reader, is_live });
+            return Some(Text { name, reader, is_live, last_change });
         }
     }
 }

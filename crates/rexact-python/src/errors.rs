@@ -22,8 +22,8 @@ pub fn refusal(error: rexact::Error) -> PyErr {
 
 /// The library names options as the command does.
 pub fn with_argument_names(message: &str) -> String {
-    let flags = ["--encoding", "--strip-ansi", "--max-record", "--strict"];
-    flags.iter().fold(message.to_owned(), |message, flag| {
+    let flags = "--encoding --strip-ansi --max-record --strict --timezone --until --unwrap --nest --thousands --decimal";
+    flags.split(' ').fold(message.to_owned(), |message, flag| {
         message.replace(flag, &format!("`{}`", flag[2..].replace('-', "_")))
     })
 }

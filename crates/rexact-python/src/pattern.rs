@@ -51,16 +51,18 @@ impl Compiled {
         })
     }
 
-    /// The definitions of Logstash pattern files that are not the built-in ones.
+    /// The definitions of Logstash pattern files that are not the built-in ones, and the lines that were skipped.
     #[staticmethod]
-    fn read_definitions(paths: Vec<PathBuf>) -> PyResult<Vec<(String, String)>> {
+    #[expect(clippy::type_complexity)]
+    fn read_definitions(paths: Vec<PathBuf>) -> PyResult<(Vec<(String, String)>, Vec<String>)> {
         let (built_in, mut all) = (Definitions::new(), Definitions::new());
         paths
             .iter()
             .try_for_each(|path| all.add_path_with(path, &frontend::read_text).map(drop))
             .map_err(refusal)?;
         let added = all.iter().filter(|definition| built_in.iter().all(|known| known != *definition));
-        Ok(added.map(|(name, pattern)| (name.to_owned(), pattern.to_owned())).collect())
+        let added = added.map(|(name, pattern)| (name.to_owned(), pattern.to_owned()));
+        Ok((added.collect(), all.skipped().map(str::to_owned).collect()))
     }
 
     /// The numbers of the groups, in the order in which they close.
@@ -178,7 +180,7 @@ impl Compiled {
 
     fn read(&self, py: Python<'_>, paths: Vec<PathBuf>, settings: ReadSettings) -> PyResult<Records> {
         let mut options = self.options.clone();
-        settings.fill(&mut options);
+        settings.fill(&mut options)?;
         let extractor = Extractor::new(&self.regex, &options).map_err(exception)?;
         Ok(Records { schema: py.detach(|| extractor.schema()).map_err(exception)?, extractor, paths })
     }

@@ -2,10 +2,10 @@
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use rexact::records::Options;
-use rexact::{Definitions, Kind, Policy, Regex, RegexBuilder};
+use rexact::records::{Options, Wrapper};
+use rexact::{Definitions, Dialect, Policy, Regex, RegexBuilder};
 
-use crate::errors::refusal;
+use crate::errors::{exception, refusal};
 
 /// What a pickled pattern holds besides its text. A key that was not in the first version must have a default.
 #[derive(FromPyObject)]
@@ -21,6 +21,10 @@ pub struct Settings {
     dot_all: bool,
     #[pyo3(default)]
     verbose: bool,
+    #[pyo3(default)]
+    ascii: bool,
+    #[pyo3(default)]
+    dialect: Option<String>,
     context: Vec<String>,
     context_not: Vec<String>,
     definitions: Vec<(String, String)>,
@@ -28,6 +32,20 @@ pub struct Settings {
     numbers: bool,
     lists: bool,
     budget: Option<u64>,
+    #[pyo3(default)]
+    times: bool,
+    #[pyo3(default)]
+    timezone: Option<String>,
+    #[pyo3(default)]
+    until: Option<String>,
+    #[pyo3(default)]
+    null: Vec<String>,
+    #[pyo3(default)]
+    thousands: Option<char>,
+    #[pyo3(default)]
+    decimal: Option<char>,
+    #[pyo3(default)]
+    nest: bool,
 }
 
 #[derive(FromPyObject)]
@@ -35,6 +53,7 @@ pub struct Settings {
 pub struct ReadSettings {
     record_start: Option<String>,
     encoding: Option<String>,
+    unwrap: Option<String>,
     strip_ansi: bool,
     all: bool,
     line_number: bool,
@@ -44,25 +63,30 @@ pub struct ReadSettings {
     threads: Option<usize>,
 }
 
-fn kind((field, name): &(String, String)) -> PyResult<(String, Kind)> {
-    let kinds = || Kind::ALL.iter().map(|kind| kind.name()).collect::<Vec<_>>().join(", ");
-    let unknown = || PyValueError::new_err(format!("the kinds are {}, not '{name}'", kinds()));
-    Ok((field.clone(), Kind::from_name(name).ok_or_else(unknown)?))
+/// The one of `all` with this name.
+fn named<T: Copy>(name: &str, plural: &str, all: &[T], name_of: fn(T) -> &'static str) -> PyResult<T> {
+    all.iter().copied().find(|&one| name_of(one) == name).ok_or_else(|| {
+        let mut known: Vec<String> = all.iter().map(|&one| format!("'{}'", name_of(one))).collect();
+        let last = known.pop().unwrap_or_default();
+        PyValueError::new_err(format!("the {plural} are {} and {last}, not '{name}'", known.join(", ")))
+    })
 }
 
 impl Settings {
     pub fn compile(&self, text: &str) -> PyResult<Regex> {
-        let policies = || {
-            Policy::ALL.iter().map(|policy| format!("'{}'", policy.name())).collect::<Vec<_>>().join(" and ")
-        };
-        let unknown =
-            || PyValueError::new_err(format!("the policies are {}, not '{}'", policies(), self.policy));
         let mut definitions = Definitions::new();
         for (name, pattern) in &self.definitions {
             definitions.define(name, pattern).map_err(refusal)?;
         }
         RegexBuilder::new(text)
-            .policy(Policy::from_name(&self.policy).ok_or_else(unknown)?)
+            .dialect(named(
+                self.dialect.as_deref().unwrap_or("rexact"),
+                "dialects",
+                Dialect::ALL,
+                Dialect::name,
+            )?)
+            .policy(named(&self.policy, "policies", Policy::ALL, Policy::name)?)
+            .ascii(self.ascii)
             .whole(self.whole)
             .case_insensitive(self.ignore_case)
             .unicode(self.unicode)
@@ -76,7 +100,16 @@ impl Settings {
 
     pub fn options(self) -> PyResult<Options> {
         let mut options = Options::default();
-        options.types = self.types.iter().map(kind).collect::<PyResult<_>>()?;
+        for (field, kind) in &self.types {
+            options.ask(field, kind).map_err(exception)?;
+        }
+        options.times = self.times;
+        options.timezone = self.timezone;
+        options.until = self.until;
+        options.nulls = self.null;
+        options.thousands = self.thousands;
+        options.decimal = self.decimal;
+        options.nest = self.nest;
         options.context = self.context;
         options.context_not = self.context_not;
         options.numbers = self.numbers;
@@ -87,7 +120,9 @@ impl Settings {
 }
 
 impl ReadSettings {
-    pub fn fill(self, options: &mut Options) {
+    pub fn fill(self, options: &mut Options) -> PyResult<()> {
+        options.unwrap =
+            self.unwrap.map(|name| named(&name, "wrappers", Wrapper::ALL, Wrapper::name)).transpose()?;
         options.record_start = self.record_start;
         options.encoding = self.encoding;
         options.strip_ansi = self.strip_ansi;
@@ -97,5 +132,6 @@ impl ReadSettings {
         options.strict = self.strict;
         options.max_record = self.max_record;
         options.threads = self.threads;
+        Ok(())
     }
 }

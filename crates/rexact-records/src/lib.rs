@@ -10,12 +10,15 @@ mod formats;
 mod in_memory;
 mod options;
 mod pipeline;
+mod remarks;
 mod rewrite;
 mod rows;
 mod task;
 
-pub use crate::columns::layout::{Column, Content, Layout};
+pub use crate::columns::column::Column;
+pub use crate::columns::layout::Layout;
 pub use crate::columns::schema::{SqlLists, arrow_schema, arrow_schema_text, json_schema, sql_schema};
+pub use crate::columns::typing::time_kind;
 pub use crate::error::Error;
 pub use crate::formats::in_process::{Batches, Row, Rows, Value};
 pub use crate::formats::table::visible;

@@ -3,6 +3,9 @@
 use std::path::PathBuf;
 
 use rexact_analysis::Kind;
+use rexact_input::Wrapper;
+
+use crate::error::Error;
 
 /// How to read records, what to make of them, and how to write them. Each field is the command's flag of that name.
 ///
@@ -25,6 +28,24 @@ pub struct Options {
     pub types: Vec<(String, Kind)>,
     /// Ask for a number for each field that always looks like one.
     pub numbers: bool,
+    /// Ask for a timestamp or a date for each field that always looks like one.
+    pub times: bool,
+    /// The format of each of these fields, which are timestamps unless `types` makes them dates: one of `strftime`,
+    /// or `epoch`, `epoch-ms`, `epoch-us` or `epoch-ns`. Without one, it is worked out from the field's type.
+    pub time_formats: Vec<(String, String)>,
+    /// The zone of times that name none, such as `Europe/Oslo` or `+01:00`. Without it they stay local times.
+    pub timezone: Option<String>,
+    /// A time with no year is the latest such time up to the end of this day, such as `2031-12-31`. The default is a
+    /// day after the file was last changed.
+    pub until: Option<String>,
+    /// A value that is one of these texts is null.
+    pub nulls: Vec<String>,
+    /// What stands between the thousands of the numbers that are asked for.
+    pub thousands: Option<char>,
+    /// What stands before their fractions. The default is a point, or a comma if `thousands` is the point.
+    pub decimal: Option<char>,
+    /// Make objects of `[a][b]`, `a.b` and groups with named groups inside, and lists of the fields under a repeat.
+    pub nest: bool,
     /// Give the start and the end in bytes of every group, instead of values.
     pub spans: bool,
     /// Give every match in a record, not just the first.
@@ -38,6 +59,8 @@ pub struct Options {
 
     /// The input's encoding, by a name from the WHATWG Encoding Standard. The default goes by its mark, else UTF-8.
     pub encoding: Option<String>,
+    /// The record is the message inside a container runtime's line. This adds the columns `_time` and `_stream`.
+    pub unwrap: Option<Wrapper>,
     /// Remove terminal escape sequences, such as colour codes, before matching.
     pub strip_ansi: bool,
     /// The most bytes of one record, up to 1 GiB. The default is 256 MiB.
@@ -141,8 +164,22 @@ impl Compression {
 }
 
 impl Options {
+    /// Asks for a type as `--type` does: `kind` is the name of a [`Kind`], or `timestamp:FORMAT` or `date:FORMAT`.
+    pub fn ask(&mut self, field: &str, kind: &str) -> Result<&mut Options, Error> {
+        let (name, format) = kind.split_once(':').map_or((kind, None), |(name, format)| (name, Some(format)));
+        let found =
+            Kind::from_name(name).filter(|kind| format.is_none() || kind.is_time()).ok_or_else(|| {
+                let kinds: Vec<&str> = Kind::ALL.iter().map(|kind| kind.name()).collect();
+                Error::Options(format!("the kinds are {}, not '{kind}'", kinds.join(", ")))
+            })?;
+        self.types.push((field.to_owned(), found));
+        self.time_formats.retain(|known| known.0 != field);
+        self.time_formats.extend(format.map(|format| (field.to_owned(), format.to_owned())));
+        Ok(self)
+    }
+
     /// The format writes a number as it writes its text, so only the kinds that are asked for matter.
     pub(crate) fn is_untyped(&self) -> bool {
-        self.format.is_some_and(Format::is_delimited) && !self.spreadsheet_safe && !self.lists
+        self.format.is_some_and(Format::is_delimited) && !self.spreadsheet_safe && !self.lists && !self.nest
     }
 }

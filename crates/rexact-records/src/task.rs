@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use rexact_analysis::{Context, DEFAULT_BUDGET, Subject};
 use rexact_engine::{Config, Matcher, RuleList};
 use rexact_input::{Encoding, encoding_named};
+use rexact_time::Surroundings;
 
 use crate::columns::layout::Layout;
 use crate::error::Error;
@@ -55,7 +56,17 @@ impl Task {
             return refuse("threads must be at least 1");
         } else if (options.text || options.spans) && (options.numbers || !options.types.is_empty()) {
             return refuse("--type and --numbers cannot be used with --text or --spans");
+        } else if (options.text || options.spans) && (options.times || !options.time_formats.is_empty()) {
+            return refuse("times cannot be asked for with --text or --spans");
+        } else if options.spans && (options.nest || !options.nulls.is_empty()) {
+            return refuse("--nest and --null cannot be used with --spans");
+        } else if options.thousands.is_some() && options.thousands == options.decimal {
+            return refuse("--thousands and --decimal must differ");
+        } else if [options.thousands, options.decimal].iter().flatten().any(|c| "0123456789+-eE".contains(*c))
+        {
+            return refuse("--thousands and --decimal cannot be a digit, a sign or an `e`");
         }
+        Surroundings::parse(options.timezone.as_deref(), options.until.as_deref()).map_err(Error::Options)?;
         let named =
             |name: &str| encoding_named(name).map_err(|why| format!("there is no encoding `{name}`: {why}"));
         let encoding = options.encoding.as_deref().map(named).transpose().map_err(Error::Options)?;
@@ -89,7 +100,14 @@ impl Task {
 
     /// The columns of the records of files, as `format` has them, or else as they are in memory.
     pub fn layout(&self, format: Option<Format>) -> Result<Arc<Layout>, Error> {
-        let options = Options { format, ..self.options.clone() };
+        // In one of Logstash's lists, CSV and TSV show whether a value is a number.
+        let has_lists = self
+            .subject
+            .rules()
+            .iter()
+            .flat_map(|rule| &rule.pattern().fields)
+            .any(|field| !field.items.is_empty());
+        let options = Options { format: format.filter(|_| !has_lists), ..self.options.clone() };
         self.cached(usize::from(options.is_untyped()), |budget| {
             Layout::new(Subject { budget, ..self.subject_for_files() }, &options)
         })
@@ -100,7 +118,14 @@ impl Task {
         self.cached(2, |budget| {
             let context = self.subject.context.clone().with_newlines();
             let (all, line_number, with_filename) = (false, false, false);
-            let options = Options { format: None, all, line_number, with_filename, ..self.options.clone() };
+            let options = Options {
+                format: None,
+                unwrap: None,
+                all,
+                line_number,
+                with_filename,
+                ..self.options.clone()
+            };
             let mut layout = Layout::new(Subject { context, budget, ..self.subject.clone() }, &options)?;
             layout.columns.iter_mut().for_each(|column| column.nullable = true);
             Ok(layout)

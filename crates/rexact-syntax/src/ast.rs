@@ -115,6 +115,21 @@ impl Node {
         self.children().iter().for_each(|child| child.walk(visit));
     }
 
+    /// Gives this node and all below it one span, as the parts of something that was written as one.
+    pub(crate) fn place_all_at(&mut self, span: Span) {
+        self.span = span;
+        match &mut self.kind {
+            NodeKind::Empty | NodeKind::Class(_) | NodeKind::Assertion(_) => {}
+            NodeKind::Concat(nodes) | NodeKind::Alternation(nodes) => {
+                nodes.iter_mut().for_each(|node| node.place_all_at(span))
+            }
+            NodeKind::Repeat(body, _)
+            | NodeKind::Group(body, _)
+            | NodeKind::Atomic(body)
+            | NodeKind::Look(body, _) => body.place_all_at(span),
+        }
+    }
+
     /// Whether `test` holds for this node or for one below it.
     pub fn any(&self, test: &impl Fn(&Node) -> bool) -> bool {
         test(self) || self.children().iter().any(|child| child.any(test))
@@ -126,6 +141,20 @@ impl Node {
             NodeKind::Group(_, Some(_)) => true,
             NodeKind::Look(_, look) if look.negated => false,
             _ => self.children().iter().any(Node::sets_groups),
+        }
+    }
+
+    /// Whether a backtracker tries all the candidates that take text before any that is empty.
+    pub fn prefers_text(&self) -> bool {
+        let can_be_empty = |node: &Node| node.lengths().0 == 0;
+        match &self.kind {
+            NodeKind::Atomic(_) | NodeKind::Look(..) => true,
+            _ if !can_be_empty(self) || self.lengths().1 == Some(0) => true,
+            NodeKind::Repeat(_, count) if count.lazy && !count.is_fixed() => false,
+            NodeKind::Alternation(branches) if branches[..branches.len() - 1].iter().any(can_be_empty) => {
+                false
+            }
+            _ => self.children().iter().all(Node::prefers_text),
         }
     }
 
@@ -142,22 +171,33 @@ impl Node {
         }
     }
 
+    /// The fewest and the most characters that this takes, assertions aside.
+    pub fn lengths(&self) -> (u64, Option<u64>) {
+        // A loop, as unoptimised iterator adapters would put many frames on the stack for each level.
+        let mut all = match self.kind {
+            NodeKind::Class(_) => return (1, Some(1)),
+            NodeKind::Look(..) => return (0, Some(0)),
+            NodeKind::Alternation(_) => (u64::MAX, Some(0)),
+            _ => (0, Some(0)),
+        };
+        for child in self.children() {
+            let (min, max) = child.lengths();
+            all = match self.kind {
+                NodeKind::Alternation(_) => (all.0.min(min), all.1.zip(max).map(|(a, b)| a.max(b))),
+                NodeKind::Repeat(_, count) => {
+                    let most =
+                        max.zip(count.max).and_then(|(length, rounds)| length.checked_mul(rounds.into()));
+                    (min.saturating_mul(count.min.into()), if max == Some(0) { max } else { most })
+                }
+                _ => (all.0.saturating_add(min), all.1.zip(max).and_then(|(a, b)| a.checked_add(b))),
+            };
+        }
+        all
+    }
+
     /// The number of characters that this takes, if it is always the same.
     pub fn fixed_length(&self) -> Option<u64> {
-        match &self.kind {
-            NodeKind::Empty | NodeKind::Assertion(_) | NodeKind::Look(..) => Some(0),
-            NodeKind::Class(_) => Some(1),
-            NodeKind::Concat(nodes) => {
-                nodes.iter().try_fold(0u64, |sum, n| sum.checked_add(n.fixed_length()?))
-            }
-            NodeKind::Alternation(nodes) => {
-                nodes.iter().map(Node::fixed_length).reduce(|a, b| a.filter(|_| a == b)).flatten()
-            }
-            NodeKind::Repeat(body, count) if count.is_fixed() => {
-                body.fixed_length()?.checked_mul(count.min.into())
-            }
-            NodeKind::Repeat(..) => None,
-            NodeKind::Group(body, _) | NodeKind::Atomic(body) => body.fixed_length(),
-        }
+        let (min, max) = self.lengths();
+        max.filter(|&max| max == min)
     }
 }

@@ -14,11 +14,12 @@ pub struct Definition {
 
 /// What messages call the file of the built-in definitions.
 const BUILT_IN_FILE: &str = "built-in";
+/// A comment `#> line` after a definition is a sample of it.
+const BUILT_IN_TEXT: &str =
+    concat!(include_str!("built_in/values.grok"), include_str!("built_in/formats.grok"));
 
-impl Definition {
-    pub fn is_built_in(&self) -> bool {
-        self.origin.file.as_ref().is_some_and(|(file, _)| file == BUILT_IN_FILE)
-    }
+pub(crate) fn is_built_in(origin: &Origin) -> bool {
+    origin.file.as_ref().is_some_and(|(file, _)| file == BUILT_IN_FILE)
 }
 
 /// The definitions that `%{NAME}` can use: the built-in ones, overridden by any that are added.
@@ -27,12 +28,14 @@ impl Definition {
 #[derive(Clone, Debug, Default)]
 pub struct Definitions {
     added: Arc<BTreeMap<String, Definition>>,
+    /// For each line that was no definition: its first word, and its place with the cause.
+    skipped: Arc<Vec<(String, String)>>,
 }
 
 static BUILT_IN: LazyLock<Definitions> = LazyLock::new(|| {
     let mut definitions = Definitions::new();
     // A test reads every line of this file, so none is malformed.
-    definitions.add_text(BUILT_IN_FILE, include_str!("built_in.grok")).ok();
+    definitions.add_text(BUILT_IN_FILE, BUILT_IN_TEXT).ok();
     definitions
 });
 
@@ -57,21 +60,48 @@ impl Definitions {
     }
 
     /// Adds the lines `NAME pattern` of `text`. Messages call the text `file`.
+    ///
+    /// Any other line is skipped, as in Logstash, and [`Definitions::skipped`] names it. A text with only such lines
+    /// is an error.
     pub fn add_text(&mut self, file: &str, text: &str) -> Result<&mut Definitions, Error> {
+        let (mut skipped, mut has_definition) = (Vec::new(), false);
         for (index, line) in text.trim_start_matches('\u{FEFF}').lines().enumerate() {
             let line = line.trim_start();
             if line.is_empty() || line.starts_with('#') {
                 continue;
             }
-            let added = match line.split_once([' ', '\t']) {
-                Some((name, pattern)) => {
-                    self.insert(name, pattern.trim_start_matches([' ', '\t']), Some((file.into(), index + 1)))
-                }
-                None => Err("a definition is a name, a space and a pattern".into()),
+            let (name, added) = match line.split_once([' ', '\t']) {
+                Some((name, pattern)) => (
+                    name,
+                    self.insert(
+                        name,
+                        pattern.trim_start_matches([' ', '\t']),
+                        Some((file.into(), index + 1)),
+                    ),
+                ),
+                None => (line, Err("a definition is a name, a space and a pattern".into())),
             };
-            added.map_err(|cause| refusal(format!("{file}:{}: {cause}", index + 1)))?;
+            has_definition |= added.is_ok();
+            skipped
+                .extend(added.err().map(|cause| (name.to_owned(), format!("{file}:{}: {cause}", index + 1))));
         }
+        if let (false, Some((_, first))) = (has_definition, skipped.first()) {
+            return Err(refusal(first.clone()));
+        }
+        Arc::make_mut(&mut self.skipped).extend(skipped);
         Ok(self)
+    }
+
+    /// The place of each line that was skipped, with the cause. A pattern that uses one is an error.
+    pub fn skipped(&self) -> impl Iterator<Item = &str> {
+        self.skipped.iter().map(|(_, message)| message.as_str())
+    }
+
+    /// The place and the cause, if `text` goes on as `NAME}` or `NAME:` with a name that was only ever skipped.
+    pub(crate) fn skipped_at_front_of(&self, text: &str) -> Option<&str> {
+        let is_used = |name: &str| text.strip_prefix(name).is_some_and(|rest| rest.starts_with([':', '}']));
+        let found = self.skipped.iter().find(|(name, _)| is_used(name) && self.get(name).is_none());
+        found.map(|(_, message)| message.as_str())
     }
 
     /// Adds a pattern file in UTF-8, or each file of a folder in the order of their names.
@@ -108,6 +138,14 @@ impl Definitions {
         all.into_iter().map(|(name, definition)| (name.as_str(), &*definition.text))
     }
 
+    /// Lines that a built-in format takes. There are none for any other name.
+    pub fn samples(&self, name: &str) -> impl Iterator<Item = &'static str> + use<> {
+        let built_in = self.get(name).filter(|definition| is_built_in(&definition.origin));
+        let line =
+            built_in.and_then(|definition| definition.origin.file.as_ref()).map_or(usize::MAX, |file| file.1);
+        BUILT_IN_TEXT.lines().skip(line).map_while(|line| line.strip_prefix("#> "))
+    }
+
     pub(crate) fn get(&self, name: &str) -> Option<&Definition> {
         self.added.get(name).or_else(|| BUILT_IN.added.get(name))
     }
@@ -131,8 +169,8 @@ mod tests {
     #[test]
     fn every_built_in_definition_parses() {
         let mut fresh = Definitions::new();
-        fresh.add_text("built-in", include_str!("built_in.grok")).unwrap();
-        assert!(fresh.iter().count() > 50);
+        fresh.add_text("built-in", BUILT_IN_TEXT).unwrap();
+        assert!(fresh.iter().count() > 100 && fresh.skipped().next().is_none());
         for (name, _) in fresh.iter() {
             parse(&format!("%{{{name}}}"), &Options::default()).unwrap();
         }

@@ -3,6 +3,7 @@
 mod address;
 pub mod ast;
 mod definitions;
+mod dialect;
 mod error;
 mod limits;
 mod parser;
@@ -12,6 +13,7 @@ mod unicode;
 
 pub use address::{Bindable, Shape};
 pub use definitions::{Definition, Definitions};
+pub use dialect::{AfterEmptyMatch, Dialect, EmptyRounds};
 pub use error::{Error, ErrorKind, Origin, Place};
 pub use limits::Limits;
 pub use parser::{Options, parse};

@@ -1,6 +1,8 @@
 use std::sync::Arc;
 
 use crate::ast::{Node, NodeKind, Span};
+use crate::definitions::is_built_in;
+use crate::dialect::Dialect;
 use crate::error::{Error, ErrorKind, Origin, Place};
 
 /// A parsed pattern.
@@ -11,6 +13,7 @@ pub struct Pattern {
     pub group_names: Vec<Option<Arc<str>>>,
     /// In the order of their first groups. The whole match is no field.
     pub fields: Vec<Field>,
+    pub dialect: Dialect,
     pub(crate) sources: Vec<Source>,
 }
 
@@ -26,6 +29,8 @@ pub struct Field {
     pub repeated: bool,
     /// What each of `groups` asks for.
     pub conversions: Vec<Option<Conversion>>,
+    /// In Logstash, a name that one match can set twice is the list of these groups' values. Otherwise empty.
+    pub items: Vec<usize>,
 }
 
 /// The last part of `%{NAME:field:int}`.
@@ -33,6 +38,15 @@ pub struct Field {
 pub enum Conversion {
     Int,
     Float,
+    Bool,
+    Text,
+}
+
+impl Field {
+    /// The captures that hold the field's value, or its values if it is a list.
+    pub fn captures(&self) -> &[usize] {
+        if self.items.is_empty() { std::slice::from_ref(&self.capture) } else { &self.items }
+    }
 }
 
 /// The pattern's text, or one use of a definition.
@@ -74,6 +88,10 @@ impl Pattern {
             Some(name) => format!("%{{{name}}}"),
             None => self.text_at(span).to_owned(),
         }
+    }
+
+    pub fn is_built_in(&self, span: Span) -> bool {
+        is_built_in(&self.sources[span.source as usize].origin)
     }
 
     /// The span itself, then each `%{NAME}` that leads to it. The last is in the pattern.

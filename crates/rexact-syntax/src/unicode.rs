@@ -9,7 +9,8 @@ fn from_table(class: &ClassUnicode) -> CharSet {
     CharSet::from_ranges(class.iter().map(|range| (range.start(), range.end())))
 }
 
-fn look_up(class: &str) -> Option<CharSet> {
+/// A class in the syntax of the `regex` crate.
+pub fn look_up(class: &str) -> Option<CharSet> {
     match regex_syntax::parse(class).ok()?.kind() {
         HirKind::Class(Class::Unicode(class)) => Some(from_table(class)),
         HirKind::Literal(literal) => str::from_utf8(&literal.0).ok().map(CharSet::of),
@@ -24,77 +25,35 @@ pub fn fold_case(set: &CharSet) -> CharSet {
     from_table(&class)
 }
 
-/// The class of `\p{name}`, as PCRE2 reads it: a bare script name means the script's extensions.
-pub fn property(name: &str, ignore_case: bool) -> Option<CharSet> {
-    let name: String = name.chars().filter(|c| !" _-".contains(*c)).collect::<String>().to_ascii_lowercase();
-    match name.as_str() {
-        "lu" | "ll" | "lt" if ignore_case => look_up(r"\p{LC}"),
-        "l&" => look_up(r"\p{LC}"),
-        "cs" => Some(CharSet::default()),
-        "xan" => look_up(r"[\p{L}\p{N}]"),
-        "xsp" | "xps" => look_up(r"[\p{Z}\t-\r\x85\x{180E}]"),
-        "xwd" => look_up(r"[\p{L}\p{N}\p{Mn}\p{Pc}]"),
-        _ if !name.chars().all(|c| c.is_ascii_alphanumeric() || c == '=' || c == ':') => None,
-        _ => look_up(&format!(r"\p{{scx={name}}}")).or_else(|| look_up(&format!(r"\p{{{name}}}"))),
-    }
+pub fn fold_ascii_case(set: &CharSet) -> CharSet {
+    let letters = posix("alpha").unwrap_or_default();
+    set.union(&fold_case(&set.intersection(&letters)).intersection(&letters))
 }
 
-/// The class of `[:name:]` in Ruby, where it covers all of Unicode.
-pub fn ruby_posix(name: &str) -> Option<CharSet> {
-    look_up(match name {
-        "alnum" => r"[\p{Alphabetic}\p{Nd}]",
-        "alpha" => r"\p{Alphabetic}",
-        "blank" => r"[\t\p{Zs}]",
-        "cntrl" => r"\p{Cc}",
-        "digit" => r"\p{Nd}",
-        "graph" => r"[^\p{White_Space}\p{Cc}\p{Cn}]",
-        "lower" => r"\p{Lowercase}",
-        "print" => r"[^\p{Zl}\p{Zp}\p{Cc}\p{Cn}]",
-        "punct" => r"[\p{P}[:punct:]]",
-        "space" => r"\p{White_Space}",
-        "upper" => r"\p{Uppercase}",
-        "word" => r"[\p{Alphabetic}\p{M}\p{Nd}\p{Pc}]",
-        _ => return posix(name),
-    })
+/// Engines that go by upper and lower case, and not by folding, also join Turkish `ı` and `İ` to `i`.
+pub fn fold_case_with_every_i(set: &CharSet) -> CharSet {
+    let (folded, every_i) = (fold_case(set), CharSet::of("iIıİ"));
+    if set.intersects(&every_i) { folded.union(&every_i) } else { folded }
 }
 
-/// The characters that Ruby's `\b` takes for part of a word. Its table for Latin-1 adds six numerals.
-pub fn ruby_boundary() -> CharSet {
-    static WORD: LazyLock<CharSet> =
-        LazyLock::new(|| ruby_posix("word").unwrap_or_default().union(&CharSet::of("²³¹¼½¾")));
-    WORD.clone()
+/// Each character that folds to several, such as `ß`, and their upper case.
+pub static LONG_FOLDS: LazyLock<Vec<(char, Vec<char>)>> = LazyLock::new(|| {
+    let upper = |c: char| c.to_lowercase().flat_map(char::to_uppercase).collect::<Vec<char>>();
+    let all = ('\u{DF}'..'\u{600}').chain('\u{1E00}'..'\u{2000}').chain('\u{FB00}'..'\u{FB20}');
+    all.map(|c| (c, upper(c))).filter(|(_, several)| several.len() > 1).collect()
+});
+
+/// A property's name, in which case, spaces, `_` and `-` do not count.
+pub fn loosely(name: &str) -> String {
+    name.chars().filter(|c| !" _-".contains(*c)).collect::<String>().to_ascii_lowercase()
 }
 
-/// The same, less the scripts that put no space around a foreign word: in `来自10.0.0.1端口22` the address stands alone.
-pub fn spaced_boundary() -> CharSet {
-    static WORD: LazyLock<CharSet> = LazyLock::new(|| {
-        let unspaced = look_up(
-            r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Hangul}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}\x{30FC}\x{FF70}]",
-        );
-        ruby_boundary().difference(&unspaced.unwrap_or_default())
-    });
-    WORD.clone()
-}
-
-/// The class of `[:name:]` under PCRE2's option UCP, where ignoring case leaves it as it is.
-pub fn unicode_posix(name: &str) -> Option<CharSet> {
-    const VISIBLE: &str = r"[\p{L}\p{M}\p{N}\p{P}\p{S}\p{Cf}--[\x{61C}\x{2066}-\x{2069}]]";
-    let by_property = |name| property(name, false);
+/// A general category, a script or a binary property.
+pub fn property(name: &str) -> Option<CharSet> {
     match name {
-        "alnum" => by_property("Xan"),
-        "alpha" => by_property("L"),
-        "blank" => shorthand('h', false),
-        "cntrl" => by_property("Cc"),
-        "digit" => by_property("Nd"),
-        "graph" => look_up(&format!(r"[{VISIBLE}--\x{{180E}}]")),
-        "lower" => by_property("Ll"),
-        "print" => look_up(&format!(r"[{VISIBLE}\p{{Zs}}]")),
-        "punct" => look_up(r"[\p{P}[:punct:]]"),
-        "space" => by_property("Xps"),
-        "upper" => by_property("Lu"),
-        "word" => by_property("Xwd"),
-        "xdigit" => look_up(r"\p{Hex_Digit}"),
-        _ => posix(name),
+        "cs" | "gc=Cs" => Some(CharSet::default()),
+        _ if !name.chars().all(|c| c.is_ascii_alphanumeric() || c == '=' || c == ':') => None,
+        _ => look_up(&format!(r"\p{{{name}}}")),
     }
 }
 
@@ -120,10 +79,9 @@ pub fn posix(name: &str) -> Option<CharSet> {
     Some(CharSet::from_ranges(bounds.as_bytes().chunks(2).map(|pair| (pair[0].into(), pair[1].into()))))
 }
 
-/// The class of `\d`, `\s`, `\w`, `\h` or `\v`.
-pub fn shorthand(letter: char, unicode: bool) -> Option<CharSet> {
+/// The class of `\d`, `\s` or `\w` in ASCII, or of PCRE2's `\h` or `\v`.
+pub fn shorthand(letter: char) -> Option<CharSet> {
     match letter {
-        'd' | 's' | 'w' if unicode => look_up(&format!(r"\{letter}")),
         'd' => posix("digit"),
         's' => posix("space"),
         'w' => posix("word"),

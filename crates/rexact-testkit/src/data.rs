@@ -15,7 +15,12 @@ pub fn announce(line: &str) {
 /// A path under `REXACT_DATA`. If it is missing, says so on the terminal.
 pub fn path(name: &str) -> Option<PathBuf> {
     let folder = std::env::var_os("REXACT_DATA").unwrap_or_else(|| "../shared/data".into());
-    path_in(&root().join(folder), name, std::env::var("CI").is_ok_and(|value| value == "true"))
+    path_in(&root().join(folder), name, is_strict())
+}
+
+/// Whether a test that cannot run is a failure.
+pub fn is_strict() -> bool {
+    std::env::var("CI").is_ok_and(|value| value == "true")
 }
 
 /// Where the data is there at all, a strict run must not pass by leaving some of it out.

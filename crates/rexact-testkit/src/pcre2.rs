@@ -6,6 +6,10 @@ use pcre2_sys::*;
 
 use crate::Spans;
 
+/// The options that give a pattern the meaning of our own dialect.
+const OURS: u32 = PCRE2_DOLLAR_ENDONLY | PCRE2_DUPNAMES;
+const PLAIN: u32 = PCRE2_UTF | PCRE2_NO_AUTO_POSSESS | PCRE2_NO_START_OPTIMIZE;
+
 pub struct Pcre2 {
     code: NonNull<pcre2_code_8>,
     data: NonNull<pcre2_match_data_8>,
@@ -17,13 +21,18 @@ impl Pcre2 {
     /// The interpreter with its shortcuts off, which is the judge in tests.
     pub fn judge(pattern: &str, whole: bool) -> Option<Pcre2> {
         let anchors = if whole { PCRE2_ANCHORED | PCRE2_ENDANCHORED } else { 0 };
-        Pcre2::compile(pattern, anchors | PCRE2_UTF | PCRE2_NO_AUTO_POSSESS | PCRE2_NO_START_OPTIMIZE)
+        Pcre2::compile(pattern, anchors | OURS | PLAIN)
+    }
+
+    /// The same, with PCRE2's own meaning of `$` and of shared names.
+    pub fn as_released(pattern: &str) -> Option<Pcre2> {
+        Pcre2::compile(pattern, PLAIN)
     }
 
     /// The JIT, which is the peer in benchmarks. It is quicker without `utf`, where that gives the same spans.
     pub fn jit(pattern: &str, whole: bool, utf: bool) -> Option<Pcre2> {
         let pattern = if whole { format!(r"\A(?:{pattern})\z") } else { pattern.to_owned() };
-        let mut regex = Pcre2::compile(&pattern, if utf { PCRE2_UTF } else { 0 })?;
+        let mut regex = Pcre2::compile(&pattern, OURS | if utf { PCRE2_UTF } else { 0 })?;
         // SAFETY: `code` is a live compiled pattern.
         regex.is_jitted = unsafe { pcre2_jit_compile_8(regex.code.as_ptr(), PCRE2_JIT_COMPLETE) } == 0;
         regex.is_jitted.then_some(regex)
@@ -31,7 +40,6 @@ impl Pcre2 {
 
     fn compile(pattern: &str, options: u32) -> Option<Pcre2> {
         let (mut error, mut offset) = (0, 0);
-        let options = options | PCRE2_DOLLAR_ENDONLY | PCRE2_DUPNAMES;
         let terminated = [pattern.as_bytes(), b"\0"].concat();
         // SAFETY: the pointer and length describe the pattern, and each result is checked before use.
         unsafe {
@@ -57,6 +65,22 @@ impl Pcre2 {
     /// Whether there is a match at or after `from`; `None` if PCRE2 gave up.
     #[inline]
     pub fn find_at(&mut self, text: &str, from: usize) -> Option<bool> {
+        self.find_with(text, from, 0)
+    }
+
+    /// Every match, as PCRE2's manual says to find them.
+    pub fn all_spans(&mut self, text: &str) -> Option<Vec<Spans>> {
+        let (mut all, mut from, mut options) = (Vec::new(), 0, 0);
+        while self.find_with(text, from, options)? {
+            all.push((0..self.groups).map(|group| self.span(group)).collect());
+            let (start, end) = self.span(0)?;
+            (from, options) = (end, if start == end { PCRE2_NOTEMPTY_ATSTART } else { 0 });
+        }
+        Some(all)
+    }
+
+    #[inline]
+    fn find_with(&mut self, text: &str, from: usize, options: u32) -> Option<bool> {
         assert!(text.is_char_boundary(from));
         // PCRE2 touches the pointer of an empty text, which in Rust may dangle.
         let text = if text.is_empty() { &" "[..0] } else { text };
@@ -64,10 +88,16 @@ impl Pcre2 {
         // SAFETY: the text is valid UTF-8 of this length, and `data` was made for `code`.
         let status = unsafe {
             match self.is_jitted {
-                true => pcre2_jit_match_8(code, text.as_ptr(), text.len(), from, 0, data, null_mut()),
-                false => {
-                    pcre2_match_8(code, text.as_ptr(), text.len(), from, PCRE2_NO_UTF_CHECK, data, null_mut())
-                }
+                true => pcre2_jit_match_8(code, text.as_ptr(), text.len(), from, options, data, null_mut()),
+                false => pcre2_match_8(
+                    code,
+                    text.as_ptr(),
+                    text.len(),
+                    from,
+                    options | PCRE2_NO_UTF_CHECK,
+                    data,
+                    null_mut(),
+                ),
             }
         };
         (status >= PCRE2_ERROR_NOMATCH).then_some(status >= 0)

@@ -5,7 +5,8 @@ use rexact_engine::RuleList;
 use rexact_syntax::ErrorKind;
 
 use crate::{
-    Code, Counterexample, Difference, Error, FieldType, Hyperautomaton, Lints, Policy, Regex, Verdict,
+    Code, Counterexample, Dialect, Difference, Error, FieldType, Hyperautomaton, Lints, Policy, Regex,
+    Verdict,
 };
 
 /// Questions about a pattern, or a list of rules, over all the inputs of a context.
@@ -137,6 +138,16 @@ impl Analysis {
     /// Whether the rules would match the same inputs with the same field values under another policy.
     pub fn diff_policy(&self, policy: Policy) -> Result<Verdict<Difference>, Error> {
         self.subject.diff_policy(policy)
+    }
+
+    /// Whether the rules would do so in another dialect, under `policy` or else under that dialect's own. It is an
+    /// error if the dialect refuses one of them.
+    pub fn diff_dialect(
+        &self,
+        dialect: Dialect,
+        policy: Option<Policy>,
+    ) -> Result<Verdict<Difference>, Error> {
+        self.subject.diff_dialect(dialect, policy)
     }
 
     /// The findings of every lint.

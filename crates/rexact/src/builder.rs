@@ -1,6 +1,6 @@
 use rexact_engine::{Config, Matcher};
 
-use crate::{Definitions, Error, FastPath, Policy, Regex};
+use crate::{Definitions, Dialect, Error, FastPath, Policy, Regex};
 
 /// Compiles a [`Regex`] with other settings than the defaults.
 ///
@@ -16,12 +16,13 @@ use crate::{Definitions, Error, FastPath, Policy, Regex};
 pub struct RegexBuilder {
     pattern: String,
     config: Config,
+    has_policy: bool,
 }
 
 impl RegexBuilder {
     /// A builder with the default settings.
     pub fn new(pattern: &str) -> RegexBuilder {
-        RegexBuilder { pattern: pattern.to_owned(), config: Config::default() }
+        RegexBuilder { pattern: pattern.to_owned(), config: Config::default(), has_policy: false }
     }
 
     /// Compiles the pattern, or says what is wrong with it and where.
@@ -34,8 +35,25 @@ impl RegexBuilder {
         self
     }
 
-    /// Which candidate of a repeat is preferred. The default is [`Policy::Longest`].
+    /// Read and match the pattern as another engine does. What cannot be done in its way is refused.
+    ///
+    /// ```
+    /// use rexact::{Dialect, RegexBuilder};
+    ///
+    /// let consonants = RegexBuilder::new("[a-z&&[^aeiou]]+").dialect(Dialect::Java).build()?;
+    /// assert_eq!(consonants.find("abcde").unwrap().as_str(), "bcd");
+    /// # Ok::<(), rexact::Error>(())
+    /// ```
+    pub fn dialect(&mut self, dialect: Dialect) -> &mut RegexBuilder {
+        if !self.has_policy {
+            self.config.policy = Policy::of(dialect);
+        }
+        self.with(|config| config.syntax.dialect = dialect)
+    }
+
+    /// Which candidate of a repeat is preferred. The default is [`Policy::Longest`], or that of the dialect.
     pub fn policy(&mut self, policy: Policy) -> &mut RegexBuilder {
+        self.has_policy = true;
         self.with(|config| config.policy = policy)
     }
 
@@ -44,9 +62,14 @@ impl RegexBuilder {
         self.with(|config| config.whole = yes)
     }
 
-    /// The flag `u`: `\d`, `\w`, `\s` and `\b` are Unicode. By default they are ASCII.
+    /// The flag `u`: `\d`, `\w`, `\s` and `\b` are Unicode. By default they are ASCII, or as the dialect has them.
     pub fn unicode(&mut self, yes: bool) -> &mut RegexBuilder {
         self.with(|config| config.syntax.unicode = yes)
+    }
+
+    /// The flag `a` of Python and Ruby: those classes are ASCII, unless [`unicode`](RegexBuilder::unicode) is set.
+    pub fn ascii(&mut self, yes: bool) -> &mut RegexBuilder {
+        self.with(|config| config.syntax.ascii = yes)
     }
 
     /// The flag `i`: Unicode's simple case folding.

@@ -1,14 +1,16 @@
 //! What the code of `#[derive(FromMatch)]` calls. It is no part of the stable interface.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rexact_analysis::Context;
 use rexact_engine::{Config, Matcher, Policy, RuleList, RuleScratch, Scratch};
+use rexact_time::{Clock, Format, Surroundings, Syntax, Time, Zones, jiff};
 
 use crate::pool::{Lease, Pool};
 
 pub struct Rule {
     pub pattern: &'static str,
+    pub dialect: &'static str,
     pub policy: &'static str,
     pub whole: bool,
     pub unicode: bool,
@@ -32,7 +34,8 @@ pub struct Found<'c, 't> {
 impl Rule {
     fn config(&self) -> Config {
         let policy = Policy::from_name(self.policy).unwrap_or_default();
-        let mut config = Config { policy, whole: self.whole, ..Config::default() };
+        let dialect = crate::Dialect::from_name(self.dialect).unwrap_or_default();
+        let mut config = Config { policy, whole: self.whole, ..Config::for_dialect(dialect) };
         (config.syntax.unicode, config.syntax.ignore_case) = (self.unicode, self.case_insensitive);
         config
     }
@@ -73,6 +76,51 @@ impl<'t> Found<'_, 't> {
     pub fn rounds(&self, capture: usize) -> impl Iterator<Item = &'t str> + '_ {
         let text = self.text;
         self.scratch.0.of(self.rule).rounds(capture).map(move |(start, end)| &text[start..end])
+    }
+}
+
+/// Reads the times of one field.
+pub struct TimeReader {
+    syntax: &'static str,
+    /// Empty if none is named.
+    zone: &'static str,
+    /// `None` if this system does not know the zone.
+    parsed: OnceLock<Option<(Format, Surroundings)>>,
+}
+
+impl TimeReader {
+    pub const fn new(syntax: &'static str, zone: &'static str) -> TimeReader {
+        TimeReader { syntax, zone, parsed: OnceLock::new() }
+    }
+
+    fn parsed(&self) -> Option<&(Format, Surroundings)> {
+        let parse = || {
+            let format = Format { syntax: Syntax::named(self.syntax), zones: Zones::Some, is_fine: false };
+            Some((format, Surroundings::parse(Some(self.zone).filter(|zone| !zone.is_empty()), None).ok()?))
+        };
+        self.parsed.get_or_init(parse).as_ref()
+    }
+
+    fn read(&self, text: &str, is_date: bool) -> Option<Time> {
+        let (format, surroundings) = self.parsed()?.clone();
+        Clock::new(format, surroundings, is_date).read(text)
+    }
+
+    pub fn timestamp(&self, text: &str) -> Option<jiff::Timestamp> {
+        self.read(text, false).filter(|time| time.has_zone).map(Time::timestamp)
+    }
+
+    /// In the zone that is named, or else in UTC.
+    pub fn zoned(&self, text: &str) -> Option<jiff::Zoned> {
+        Some(self.timestamp(text)?.to_zoned(self.parsed()?.1.zone.clone().unwrap_or(jiff::tz::TimeZone::UTC)))
+    }
+
+    pub fn date_time(&self, text: &str) -> Option<jiff::civil::DateTime> {
+        self.read(text, false).filter(|time| !time.has_zone).map(Time::date_time)
+    }
+
+    pub fn date(&self, text: &str) -> Option<jiff::civil::Date> {
+        Some(self.read(text, true)?.date_time().date())
     }
 }
 

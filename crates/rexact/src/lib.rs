@@ -47,7 +47,9 @@ pub use rexact_analysis::{
 #[cfg(feature = "derive")]
 pub use rexact_derive::FromMatch;
 pub use rexact_engine::{FastPath, Policy};
-pub use rexact_syntax::{Definitions, Error, ErrorKind};
+pub use rexact_syntax::{Definitions, Dialect, Error, ErrorKind};
+#[cfg(any(feature = "derive", feature = "records"))]
+pub use rexact_time::jiff;
 
 pub use crate::analysis::{Analysis, Claim};
 pub use crate::builder::RegexBuilder;

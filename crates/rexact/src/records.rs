@@ -17,7 +17,7 @@
 
 use std::sync::Arc;
 
-pub use rexact_input::{Notice, NoticeKind};
+pub use rexact_input::{Notice, NoticeKind, Wrapper};
 use rexact_records::Task;
 pub use rexact_records::{
     Batches, Compression, Error, Format, Input, Observer, Options, Output, Row, Rows, Summary, Value,

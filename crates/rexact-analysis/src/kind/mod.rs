@@ -26,6 +26,8 @@ pub enum Kind {
     I64,
     F64,
     String,
+    Timestamp,
+    Date,
 }
 
 /// Whether every word of a language converts to some machine type.
@@ -121,15 +123,16 @@ fn printed_decimals() -> Expr {
 }
 
 impl Kind {
-    /// Every kind, the narrowest first.
+    /// Every kind. Up to `String`, the narrowest come first.
     pub const ALL: &[Kind] = {
         use Kind::*;
-        &[Bool, U8, I8, U16, I16, U32, I32, U64, I64, F64, String]
+        &[Bool, U8, I8, U16, I16, U32, I32, U64, I64, F64, String, Timestamp, Date]
     };
 
     /// The name in lower case, as in `u16`.
     pub fn name(self) -> &'static str {
-        ["bool", "u8", "i8", "u16", "i16", "u32", "i32", "u64", "i64", "f64", "string"][self as usize]
+        ["bool", "u8", "i8", "u16", "i16", "u32", "i32", "u64", "i64", "f64", "string", "timestamp", "date"]
+            [self as usize]
     }
 
     /// The kind with this [`name`](Kind::name).
@@ -144,9 +147,14 @@ impl Kind {
             Kind::U16 | Kind::I16 => (16, self == Kind::I16),
             Kind::U32 | Kind::I32 => (32, self == Kind::I32),
             Kind::U64 | Kind::I64 => (64, self == Kind::I64),
-            Kind::Bool | Kind::F64 | Kind::String => return None,
+            Kind::Bool | Kind::F64 | Kind::String | Kind::Timestamp | Kind::Date => return None,
         };
         Some(if signed { (-(1 << (bits - 1)), (1 << (bits - 1)) - 1) } else { (0, (1 << bits) - 1) })
+    }
+
+    /// Whether this is `Timestamp` or `Date`.
+    pub fn is_time(self) -> bool {
+        matches!(self, Kind::Timestamp | Kind::Date)
     }
 
     fn spellings(self, printed: bool) -> &'static Language {
@@ -163,7 +171,8 @@ impl Kind {
 
     /// The narrowest kind that each of `values` parses as, and whether each prints back unchanged.
     /// Whole numbers beyond 64 bits have none, since `f64` would round them.
-    pub(crate) fn narrowest(values: &Language) -> Option<(Kind, bool)> {
+    #[doc(hidden)]
+    pub fn narrowest(values: &Language) -> Option<(Kind, bool)> {
         let characters = values.characters();
         if values.is_empty() || !characters.is_subset(&CharSet::of("0123456789+-.Etruefals")) {
             return None;
@@ -172,7 +181,8 @@ impl Kind {
         let candidates = Kind::ALL
             .iter()
             .copied()
-            .filter(|&kind| kind != Kind::String && (kind != Kind::F64 || has_fractions));
+            .take_while(|&kind| kind != Kind::String)
+            .filter(|&kind| kind != Kind::F64 || has_fractions);
         let kind = candidates.into_iter().find(|kind| kind.parses(values))?;
         Some((kind, Fit::printed_back(values, kind) == Fit::Proved))
     }
@@ -182,7 +192,8 @@ impl Kind {
     }
 
     /// The kind to ask for, if every value looks like a number.
-    pub(crate) fn for_numbers(values: &Language) -> Option<Kind> {
+    #[doc(hidden)]
+    pub fn for_numbers(values: &Language) -> Option<Kind> {
         let characters = values.characters();
         let widest = match characters.intersects(&CharSet::of(".eE")) {
             true => Kind::F64,

@@ -74,6 +74,9 @@ impl<'a> Survey<'a> {
             // Without a group, it does not matter which way a look-around holds.
             NodeKind::Look(..) if !node.sets_groups() => {}
             NodeKind::Repeat(_, count) if count.max == Some(0) => {}
+            // In the built-in definitions, `??` is for spellings that few patterns need.
+            NodeKind::Repeat(_, count)
+                if count.is_optional() && count.lazy && self.matcher.pattern().is_built_in(node.span) => {}
             // `\R` is an alternation that nobody wrote.
             NodeKind::Alternation(branches) if branches[0].span == node.span => {}
             NodeKind::Alternation(branches) => {
@@ -107,7 +110,9 @@ impl<'a> Survey<'a> {
                 let is_new = |field: &&Field| {
                     !self.parts.iter().any(|p| matches!(p.role, Role::Text(f) if f.capture == field.capture))
                 };
-                if let Some(field) = field.filter(|f| can_hold_text && (f.groups.len() == 1 || is_new(f))) {
+                let is_one_value =
+                    |field: &&Field| field.items.is_empty() && (field.groups.len() == 1 || is_new(field));
+                if let Some(field) = field.filter(|field| can_hold_text && is_one_value(field)) {
                     self.add(Role::Group(field), node.span, field.capture);
                     let part = self.add(Role::Text(field), node.span, field.capture);
                     self.within.push(part);

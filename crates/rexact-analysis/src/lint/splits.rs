@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Code, Finding, Linter, show_fields};
 use crate::proofs::pair::Pair;
-use crate::proofs::{Fields, fields_of};
+use crate::proofs::{Fields, compared_fields, fields_of};
 use crate::runs::{Paths, Runs, Spec, State};
 
 /// Paths that reach one state with different spans are all kept, up to this many.
@@ -17,8 +17,8 @@ const LISTING_BUDGET: u64 = 400_000;
 impl Linter<'_> {
     pub(super) fn splits(&mut self) {
         let fields: Vec<_> =
-            self.matcher.pattern().fields.iter().map(|field| [Some(field.capture); 2]).collect();
-        if fields.is_empty() || !self.wants(Code::Ambiguous) {
+            compared_fields(self.matcher).into_iter().map(|field| [Some(field.1); 2]).collect();
+        if self.matcher.pattern().fields.is_empty() || !self.wants(Code::Ambiguous) {
             return;
         }
         let pair = Pair { patterns: [self.matcher.lowered(); 2], second: Paths::All, fields };
@@ -87,7 +87,7 @@ fn other_split(runs: &mut Runs, matcher: &rexact_engine::Matcher, input: &str) -
     }
     let fields = |(_, slots): &(State, Vec<Option<usize>>)| -> Fields {
         let value = |capture: usize| Some(input[slots[2 * capture]?..slots[2 * capture + 1]?].to_owned());
-        matcher.pattern().fields.iter().map(|field| (field.name.to_string(), value(field.capture))).collect()
+        compared_fields(matcher).into_iter().map(|(name, capture)| (name, value(capture))).collect()
     };
     let ours = fields_of(matcher, input);
     Ok(paths.iter().map(fields).find(|other| Some(other) != ours.as_ref()))

@@ -99,11 +99,12 @@ impl Subject {
         let (output, expected) = match claim {
             Claim::Total => return Some(None),
             Claim::Field { name, expected } => {
-                let matcher = &self.rules()[rule];
-                (
-                    matcher.run(input)?.value(matcher.pattern().capture_named(name)?, input)?.to_owned(),
-                    expected,
-                )
+                let (matcher, is_outside) =
+                    (&self.rules()[rule], |value: &&str| expected.run(value).is_none());
+                let found = matcher.run(input)?;
+                let mut values =
+                    captures_named(matcher, name).into_iter().filter_map(|one| found.value(one, input));
+                (values.find(is_outside)?.to_owned(), expected)
             }
             Claim::Rewrite { templates, expected } => {
                 (rewrite(&self.rules()[rule], input, &templates[rule])?, expected)
@@ -125,23 +126,11 @@ impl Subject {
             }
             (_, None) => Ok(None),
             (Claim::Field { name, expected }, Some(matcher)) => {
-                let Some(capture) = matcher.pattern().capture_named(name) else { return Ok(None) };
-                let expected = language(expected, budget)?;
-                let search = |runs: &mut Runs| {
-                    input_with_value(runs, Paths::Best, capture, &expected, LastValue::Closed(false))
-                };
-                let searched = self.rivals(rule).find(
-                    &[matcher.lowered()],
-                    expected.alphabet().classes(),
-                    budget,
-                    search,
-                );
-                // The search for a shortest input is dearer than the type, which may still prove the claim.
-                searched.or_else(|exhausted| {
-                    let outside = self.values_of(rule, &[capture])[0]
-                        .word_outside(&expected, &mut self.budget_for_rule())?;
-                    outside.map_or(Ok(None), |_| Err(exhausted))
-                })
+                let (captures, mut found) = (captures_named(matcher, name), Vec::new());
+                for capture in captures {
+                    found.extend(self.input_outside(rule, capture, &language(expected, budget)?, budget)?);
+                }
+                Ok(found.into_iter().min_by_key(|input| input.chars().count()))
             }
             (Claim::Rewrite { templates, expected }, Some(matcher)) => {
                 let expected = language(expected, budget)?;
@@ -163,6 +152,26 @@ impl Subject {
         }
     }
 
+    /// A shortest input that gives the capture a value outside `expected`.
+    fn input_outside(
+        &self,
+        rule: usize,
+        capture: usize,
+        expected: &Language,
+        budget: &mut Budget,
+    ) -> Budgeted<Option<String>> {
+        let search = |runs: &mut Runs| {
+            input_with_value(runs, Paths::Best, capture, expected, LastValue::Closed(false))
+        };
+        let (patterns, sets) = ([self.rules()[rule].lowered()], expected.alphabet().classes());
+        // The search for a shortest input is dearer than the type, which may still prove the claim.
+        self.rivals(rule).find(&patterns, sets, budget, search).or_else(|exhausted| {
+            let outside =
+                self.values_of(rule, &[capture])[0].word_outside(expected, &mut self.budget_for_rule())?;
+            outside.map_or(Ok(None), |_| Err(exhausted))
+        })
+    }
+
     /// Supersets of the values of some captures, from the rule alone.
     fn values_of(&self, rule: usize, captures: &[usize]) -> Vec<Language> {
         let alone = Subject::of_one(
@@ -179,4 +188,12 @@ fn capture_of(piece: &Piece) -> Option<usize> {
         Piece::Capture(capture) => Some(*capture),
         Piece::Text(_) => None,
     }
+}
+
+/// Those of the field with this name, or the group with this number.
+fn captures_named(matcher: &Matcher, name: &str) -> Vec<usize> {
+    let pattern = matcher.pattern();
+    pattern
+        .field(name)
+        .map_or_else(|| pattern.capture_named(name).into_iter().collect(), |field| field.captures().to_vec())
 }

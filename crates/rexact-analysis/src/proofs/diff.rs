@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rexact_engine::{Config, Matcher, Policy};
 use rexact_language::{Budget, Exhausted};
-use rexact_syntax::Error;
+use rexact_syntax::{Dialect, Error};
 
 use super::pair::Pair;
 use super::{Fields, Shortest, Verdict, compared_fields, fields_of};
@@ -47,9 +47,29 @@ pub fn diff(left: &Arc<Matcher>, right: &Matcher, context: &Context, budget: u64
 impl Subject {
     /// Whether the rules give the same records under `policy` as under their own.
     pub fn diff_policy(&self, policy: Policy) -> Result<Verdict<Difference>, Error> {
+        self.diff_each(|rule| rule.with_config(&Config { policy, ..rule.config().clone() }))
+    }
+
+    /// The same for another dialect, under `policy` or else under that dialect's own.
+    pub fn diff_dialect(
+        &self,
+        dialect: Dialect,
+        policy: Option<Policy>,
+    ) -> Result<Verdict<Difference>, Error> {
+        self.diff_each(|rule| {
+            let mut config = rule.config().clone();
+            (config.syntax.dialect, config.policy) = (dialect, policy.unwrap_or(Policy::of(dialect)));
+            Matcher::new(rule.pattern().text(), &config)
+        })
+    }
+
+    fn diff_each(
+        &self,
+        changed: impl Fn(&Matcher) -> Result<Matcher, Error>,
+    ) -> Result<Verdict<Difference>, Error> {
         let mut found = Shortest::new();
         for (rule, matcher) in self.rules().iter().enumerate() {
-            let other = matcher.with_config(&Config { policy, ..matcher.config().clone() })?;
+            let other = changed(matcher)?;
             let outcome =
                 match compare([matcher, &other], &mut self.rivals(rule), &mut self.budget_for_rule()) {
                     Verdict::Proved => Ok(None),
@@ -71,7 +91,7 @@ pub(crate) fn compare(
     if patterns[0] == patterns[1] && compared_fields(matchers[0]) == compared_fields(matchers[1]) {
         return Verdict::Proved;
     }
-    let mut fields: BTreeMap<&str, [Option<usize>; 2]> = BTreeMap::new();
+    let mut fields: BTreeMap<String, [Option<usize>; 2]> = BTreeMap::new();
     for (side, matcher) in matchers.iter().enumerate() {
         for (name, capture) in compared_fields(matcher) {
             fields.entry(name).or_default()[side] = Some(capture);

@@ -35,16 +35,22 @@ fn rewrite(matcher: &Matcher, text: &str, template: &Template) -> Option<String>
     matcher.replaced(&mut matcher.scratch(), text, 1, fill)
 }
 
-/// The name and the capture of each field; of the whole match, if there is no group.
-pub(crate) fn compared_fields(matcher: &Matcher) -> Vec<(&str, usize)> {
-    let fields: Vec<_> = matcher.pattern().fields.iter().map(|field| (&*field.name, field.capture)).collect();
-    if fields.is_empty() { vec![("0", 0)] } else { fields }
+/// The name and the capture of each field; of the whole match, if there is no group. The items of one of Logstash's
+/// lists are `name[0]` and so on.
+pub(crate) fn compared_fields(matcher: &Matcher) -> Vec<(String, usize)> {
+    let fields = matcher.pattern().fields.iter().flat_map(|field| {
+        field.captures().iter().enumerate().map(|(index, &capture)| match field.items.is_empty() {
+            true => (field.name.to_string(), capture),
+            false => (format!("{}[{index}]", field.name), capture),
+        })
+    });
+    let whole = matcher.pattern().fields.is_empty().then(|| ("0".to_owned(), 0));
+    fields.chain(whole).collect()
 }
 
 pub(crate) fn fields_of(matcher: &Matcher, input: &str) -> Option<Fields> {
     let found = matcher.run(input)?;
-    let value =
-        |(name, capture): (&str, usize)| (name.to_owned(), found.value(capture, input).map(str::to_owned));
+    let value = |(name, capture)| (name, found.value(capture, input).map(str::to_owned));
     Some(compared_fields(matcher).into_iter().map(value).collect())
 }
 

@@ -2,6 +2,7 @@
 
 use rexact_charset::CharSet;
 use rexact_engine::hir::Hir;
+use rexact_engine::{Config, Matcher, Policy};
 use rexact_language::{Budget, Expr, Language};
 
 /// Longer bounds on length would make a large automaton.
@@ -17,6 +18,15 @@ pub fn loosened(hir: &Hir) -> Expr {
         Hir::Atomic(body) => loosened(body),
         Hir::Save(_) | Hir::Assertion(_) | Hir::Look(..) => Expr::empty_word(),
     }
+}
+
+/// The texts that a pattern of the program's own matches wholly. It must be small, and have no assertions.
+pub fn language_of(pattern: &str) -> Language {
+    let config = Config { policy: Policy::Perl, ..Config::default() };
+    let language = Matcher::new(pattern, &config)
+        .map(|own| loosened(&own.lowered().hir).language(&mut Budget::unlimited()));
+    debug_assert!(matches!(language, Ok(Ok(_))), "{pattern}");
+    language.ok().and_then(Result::ok).unwrap_or_else(Language::nothing)
 }
 
 /// The characters of `hir` in any order, at about its lengths.

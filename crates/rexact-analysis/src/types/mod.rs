@@ -14,6 +14,7 @@ use rexact_engine::lower::{Probes, lower, lower_part};
 use rexact_language::{Budget, Budgeted, Exhausted, Expr, Language};
 use rexact_syntax::{Bindable, Shape};
 
+pub use self::bound::language_of;
 pub use self::describe::{Example, FieldType, Narrowing};
 pub(crate) use self::witness::{LastValue, input_with_value};
 use crate::runs::{Runs, Spec};
@@ -135,9 +136,20 @@ impl Subject {
 
     /// The types of all the fields of a rule.
     pub fn infer_fields(&self, rule: usize) -> Vec<Inferred> {
-        let captures: Vec<usize> =
-            self.rules()[rule].pattern().fields.iter().map(|field| field.capture).collect();
-        self.infer(rule, &captures, Question::default())
+        let fields = &self.rules()[rule].pattern().fields;
+        let items = fields.iter().flat_map(|field| &field.items).copied();
+        let captures: Vec<usize> = fields.iter().map(|field| field.capture).chain(items).collect();
+        let mut types = self.infer(rule, &captures, Question::default());
+        // The type of one of Logstash's lists is that of all its items.
+        let mut items = types.split_off(fields.len()).into_iter();
+        for (field, inferred) in fields.iter().zip(&mut types) {
+            for item in items.by_ref().take(field.items.len()) {
+                let union = inferred.values.union(&item.values, &mut self.budget_for_rule());
+                inferred.exact &= item.exact && union.is_ok();
+                inferred.values = union.unwrap_or_else(|_| Language::any_of(&self.context.characters));
+            }
+        }
+        types
     }
 
     /// The types of the paper's bindable nodes, named by their addresses.

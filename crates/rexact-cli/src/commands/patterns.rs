@@ -1,7 +1,7 @@
 use rexact::frontend::json;
 
 use crate::args::Patterns;
-use crate::diagnostics::{BOLD, print, print_json};
+use crate::diagnostics::{BOLD, DIM, print, print_json};
 use crate::failure::{Failure, Status};
 
 /// The text that this prints is itself a pattern file.
@@ -13,14 +13,14 @@ pub fn run(args: &Patterns) -> Result<Status, Failure> {
         return Err(format!("`{missing}` is not defined").into());
     }
     let width = listed.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
+    let line = |&(name, text): &(&str, &str)| {
+        let samples = definitions.samples(name).filter(|_| !args.names.is_empty());
+        let samples: String = samples.map(|sample| format!("{DIM}# sample:{DIM:#} {sample}\n")).collect();
+        format!("{BOLD}{name:width$}{BOLD:#}  {text}\n{samples}")
+    };
     match args.report.json {
-        true => print_json(&json::definitions(&listed)),
-        false => print(
-            &listed
-                .iter()
-                .map(|(name, text)| format!("{BOLD}{name:width$}{BOLD:#}  {text}\n"))
-                .collect::<String>(),
-        ),
+        true => print_json(&json::definitions(&listed, &definitions)),
+        false => print(&listed.iter().map(line).collect::<String>()),
     }?;
     Ok(Status::Yes)
 }

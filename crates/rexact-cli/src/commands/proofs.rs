@@ -3,7 +3,7 @@
 use clap::ArgMatches;
 use rexact::frontend::{json, quote, visible};
 use rexact::records::{Extractor, Options};
-use rexact::{Claim, Counterexample, Difference, Fields, Verdict};
+use rexact::{Claim, Counterexample, Difference, Fields, Policy, Verdict};
 
 use crate::args::{Check, Diff};
 use crate::diagnostics::{BAD, DOUBTFUL, GOOD, print, print_json};
@@ -102,7 +102,8 @@ fn diff_report(verdict: &Verdict<Difference>, labels: [&str; 2]) -> String {
 }
 
 pub fn diff(args: Diff, matches: &ArgMatches) -> Result<Status, Failure> {
-    let (is_pair, policy) = (args.rules.rule.len() == 2, args.rules.policy);
+    let (is_pair, dialect) = (args.rules.rule.len() == 2, args.rules.dialect);
+    let policy = args.rules.policy.unwrap_or(Policy::of(dialect));
     let mut rules = args.rules.resolve(matches, args.other)?;
     let other = (!rules.rest.is_empty()).then(|| rules.next_text("second pattern")).transpose()?;
     let (first, second) = match (rules.list.rules(), &other) {
@@ -116,19 +117,23 @@ pub fn diff(args: Diff, matches: &ArgMatches) -> Result<Status, Failure> {
             );
         }
     };
-    let other_policy = args.other_policy.unwrap_or(policy.other());
-    let (verdict, labels) = match second {
-        Some(text) => {
-            let second = args
-                .rules
-                .builder(text, &rules.definitions)
-                .policy(args.other_policy.unwrap_or(policy))
-                .build()?;
+    let (verdict, labels) = match (second, args.other_dialect) {
+        (Some(text), _) => {
+            let mut builder = args.rules.builder(text, &rules.definitions);
+            args.other_dialect.map(|other| builder.dialect(other).policy(Policy::of(other)));
+            args.other_policy.map(|other| builder.policy(other));
             let mut options = Options::default();
             args.rules.fill(&mut options);
-            (Extractor::new(first, &options)?.analysis().diff(&second)?, ["first", "second"])
+            (Extractor::new(first, &options)?.analysis().diff(&builder.build()?)?, ["first", "second"])
         }
-        None => (rules.extractor.analysis().diff_policy(other_policy)?, [policy.name(), other_policy.name()]),
+        (None, Some(other)) => (
+            rules.extractor.analysis().diff_dialect(other, args.other_policy)?,
+            [dialect.name(), other.name()],
+        ),
+        (None, None) => {
+            let other = args.other_policy.unwrap_or(policy.other());
+            (rules.extractor.analysis().diff_policy(other)?, [policy.name(), other.name()])
+        }
     };
     if args.report.json { print_json(&json::diff(&verdict)) } else { print(&diff_report(&verdict, labels)) }?;
     Ok(Status::of(&verdict))

@@ -1,7 +1,9 @@
 //! The command, as a user runs it.
 
 mod columns;
+mod containers;
 mod definitions;
+mod dialects;
 mod docs;
 mod extract;
 mod faults;
@@ -11,6 +13,7 @@ mod packed;
 mod real_data;
 mod repairs;
 mod reports;
+mod shapes;
 mod structure;
 
 use std::io::Write;

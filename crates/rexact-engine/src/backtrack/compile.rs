@@ -8,7 +8,7 @@ use rexact_syntax::ast::{Assertion, Count, Look, Side};
 use super::branch::add_shortcuts;
 use super::emit::Emitter;
 use super::first::First;
-use super::op::{AssertionTest, ClassLoop, Code, FAIL, Flexible, Op, WordSet};
+use super::op::{AssertionTest, ClassLoop, Code, FAIL, Flexible, LOG_SLOTS, Op, WordSet};
 use super::ranked::{Ends, RankedRepeat};
 use crate::hir::{Hir, Repeat, Slot};
 use crate::simplify::{Fence, unrolled};
@@ -25,7 +25,13 @@ fn word_set(branches: &[Hir]) -> Option<WordSet> {
 
 /// `None` if the pattern is too large. The code of the greedy pass, which never `backtracks`, has the same
 /// ranked repeats and needs no more slots.
-pub fn compile(hir: &Hir, slot_count: usize, cache_limit: usize, backtracks: bool) -> Option<Code> {
+pub fn compile(
+    hir: &Hir,
+    slot_count: usize,
+    keeps_rounds: bool,
+    cache_limit: usize,
+    backtracks: bool,
+) -> Option<Code> {
     let mut writes = vec![0; slot_count];
     count_writes(hir, 1, &mut writes);
     let mut compiler = Compiler {
@@ -35,11 +41,13 @@ pub fn compile(hir: &Hir, slot_count: usize, cache_limit: usize, backtracks: boo
         ranked: Vec::new(),
         undone: Vec::new(),
         writes,
-        slot_count,
+        slot_count: slot_count + if keeps_rounds { 2 + LOG_SLOTS } else { 0 },
+        log: keeps_rounds.then_some(slot_count as Slot),
         choices: 0,
         optional: false,
         behind: First::SURE,
     };
+    compiler.log.into_iter().for_each(|log| _ = compiler.out.push(Op::StartLog(log)));
     // The machine itself saves the ends of the match.
     let mut items: Vec<&Hir> = hir.items().iter().filter(|item| !matches!(item, Hir::Save(0 | 1))).collect();
     let end = Hir::Assertion(Assertion::end_of_text());
@@ -78,6 +86,8 @@ struct Compiler {
     /// For each slot, whether one match can write it never, once or more often.
     writes: Vec<u8>,
     slot_count: usize,
+    /// If rounds are kept, the slot of their log.
+    log: Option<Slot>,
     /// How many of the operations so far can leave a choice open.
     choices: usize,
     /// A match may pass by this part, or pass through it more than once.
@@ -140,6 +150,14 @@ impl Compiler {
                 compiler.look(body, *look);
                 true
             }),
+        }
+        if let (&Hir::Save(slot), Some(log)) = (hir, self.log)
+            && slot % 2 == 1
+            && self.writes[slot as usize] > 1
+        {
+            self.undone.push(log);
+            self.out.push(if self.backtracks { Op::Keep(log) } else { Op::Nothing });
+            self.out.push(Op::Log(log, slot - 1));
         }
         self.behind = behind;
     }
@@ -272,31 +290,30 @@ impl Compiler {
         }
     }
 
-    fn rounds(&mut self, Repeat { body, count, ranked, .. }: &Repeat, follow: First) {
+    fn rounds(&mut self, repeat: &Repeat, follow: First) {
+        let Repeat { body, count, ranked, .. } = repeat;
         let round = follow.unsure().before(body);
         let after_round = round.union(follow);
-        // An empty round beyond the minimum fails a ranked repeat, and ends any other that has no maximum.
-        let is_watched = body.can_be_empty() && (*ranked || count.max.is_none());
+        // An empty round that is watched fails a ranked repeat, and ends any other.
+        let (first_watched, loops_back) = (repeat.first_watched_round(), repeat.loops_back());
+        let (is_watched, mut watches) = (first_watched != u32::MAX, Vec::new());
         let must_move = is_watched && *ranked;
-        let loops_back = count.max.is_none() && count.min > 0 && !must_move;
         for done in 1..=count.min - u32::from(loops_back) {
             let next = if done < count.min { after_round.unsure() } else { after_round };
-            self.optional_part(body, if count.max == Some(done) { follow } else { next });
+            let next = if count.max == Some(done) { follow } else { next };
+            watches.extend(self.round(body, next, done >= first_watched));
             if self.out.is_too_long() {
                 return;
             }
         }
         // Each choice is a branch and the code of the round that it may start.
-        let (mut choices, mut watches) = (Vec::new(), Vec::new());
+        let mut choices = Vec::new();
         for left in (0..count.max.map_or(1, |max| max - count.min)).rev() {
             let test = (!loops_back).then(|| self.out.push(Op::Nothing));
             let code = self.out.label();
-            let round_start = is_watched.then(|| self.own_slots());
-            round_start.into_iter().for_each(|slot| _ = self.out.push(Op::TrySave(slot)));
             self.behind = self.behind.union(self.behind.after(body));
             let next = if left == 0 && count.max.is_some() { follow } else { after_round };
-            self.optional_part(body, if must_move { next.unsure() } else { next });
-            watches.extend(round_start.map(|slot| (self.out.push(Op::Nothing), slot)));
+            watches.extend(self.round(body, if must_move { next.unsure() } else { next }, is_watched));
             let again = count.max.is_none().then(|| self.out.push(Op::Nothing));
             choices.extend([test, again].into_iter().flatten().map(|test| (test, code)));
             if self.out.is_too_long() {
@@ -313,6 +330,14 @@ impl Compiler {
             self.choices +=
                 usize::from(self.out.link(&[(Some(test), first.0, first.1), (None, second.0, second.1)]));
         }
+    }
+
+    /// If the round `is_watched`, returns the place for the test of whether it was empty, and the slot of its start.
+    fn round(&mut self, body: &Hir, follow: First, is_watched: bool) -> Option<(usize, Slot)> {
+        let start = is_watched.then(|| self.own_slots());
+        start.into_iter().for_each(|slot| _ = self.out.push(Op::TrySave(slot)));
+        self.optional_part(body, follow);
+        start.map(|slot| (self.out.push(Op::Nothing), slot))
     }
 
     /// The first of two slots that belong to no group.
@@ -345,7 +370,9 @@ impl Compiler {
 
     /// A cut drops what would undo the saves of `body`. So where `emit` says that it cuts, they are kept before it.
     fn keeping_saves(&mut self, body: &Hir, emit: impl FnOnce(&mut Compiler) -> bool) {
-        let keeps: Vec<_> = body.saves().into_iter().map(|slot| (self.out.push(Op::Nothing), slot)).collect();
+        let log = self.log.filter(|_| body.has_saves());
+        let keeps: Vec<_> =
+            body.saves().into_iter().chain(log).map(|slot| (self.out.push(Op::Nothing), slot)).collect();
         let undone = self.undone.len();
         if emit(self) {
             for (keep, slot) in keeps.into_iter().filter(|(_, slot)| self.undone[undone..].contains(slot)) {

@@ -71,6 +71,8 @@ impl Display for Op {
             }
             Op::Save(slot) => write!(f, "save in slot {slot}"),
             Op::TrySave(slot) => write!(f, "save in slot {slot}, undone on failure"),
+            Op::StartLog(slot) => write!(f, "empty the log of rounds at slot {slot}"),
+            Op::Log(_, open) => write!(f, "log a round of capture {}", open / 2),
             Op::Keep(slot) => write!(f, "keep slot {slot}, restored on failure"),
             Op::IfEmpty(slot, target) => write!(f, "jump to {target} if still at slot {slot}"),
             Op::Near(slot, bytes) => write!(f, "assert at most {bytes} bytes before slot {slot}"),

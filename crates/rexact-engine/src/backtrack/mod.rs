@@ -56,6 +56,7 @@ pub struct Backtracker {
     greedy: OnceLock<Option<(Vec<Op>, bool)>>,
     starts: Starts,
     kernels: Kernels,
+    pub keeps_rounds: bool,
 }
 
 impl Backtracker {
@@ -64,17 +65,24 @@ impl Backtracker {
         hir: &Hir,
         anchored: bool,
         slot_count: usize,
+        keeps_rounds: bool,
         kernels: Kernels,
         cache_limit: usize,
     ) -> Option<Backtracker> {
-        let code = compile::compile(hir, slot_count, cache_limit, true)?;
-        Some(Backtracker { code, greedy: OnceLock::new(), starts: Starts::new(hir, anchored), kernels })
+        let code = compile::compile(hir, slot_count, keeps_rounds, cache_limit, true)?;
+        Some(Backtracker {
+            code,
+            greedy: OnceLock::new(),
+            starts: Starts::new(hir, anchored),
+            kernels,
+            keeps_rounds,
+        })
     }
 
     /// From now on, the interpreter tries each start without backtracking first. The arguments are those of `new`.
     pub fn add_greedy_pass(&self, hir: &Hir, slot_count: usize) {
         self.greedy.get_or_init(|| {
-            let Code { ops, .. } = compile::compile(hir, slot_count, 0, false)?;
+            let Code { ops, .. } = compile::compile(hir, slot_count, self.keeps_rounds, 0, false)?;
             let is_basic = ops.iter().all(Op::is_basic);
             Some((ops, is_basic))
         });

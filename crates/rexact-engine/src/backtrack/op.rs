@@ -18,6 +18,9 @@ pub const ENTRY: Pc = 1;
 /// Slots below this are named by one byte, and can be fused into other operations.
 pub const NEAR_SLOTS: usize = 256;
 
+/// Three for each round. A match with more is left to the linear matcher.
+pub const LOG_SLOTS: usize = 3 << 12;
+
 /// Each ASCII byte, any other byte, and the end of the text.
 pub const LANES: usize = 130;
 
@@ -60,6 +63,10 @@ pub enum Op {
     TrySave(Slot),
     /// Leaves a slot as it is, but restores it on failure. It stands before a cut that may drop a `TrySave`.
     Keep(Slot),
+    /// Empties the log of rounds. This slot says where it ends, and it starts two slots on.
+    StartLog(Slot),
+    /// Adds the round of the capture that opens in the second slot to that log. With [`LOG_SLOTS`] used, it gives up.
+    Log(Slot, Slot),
     /// Goes there if the round that began at the position in this slot is empty.
     IfEmpty(Slot, Pc),
     /// Fails more than so many bytes before the position in this slot.

@@ -84,7 +84,15 @@ fn longest_look_behind(hir: &Hir) -> Option<u64> {
 
 impl Linear {
     pub fn new(hir: &Hir, cache_limit: usize) -> Linear {
-        let graph = Graph::new(hir);
+        Linear::on(Graph::new(hir), hir, cache_limit)
+    }
+
+    /// A matcher that finds the best match which is not empty.
+    pub fn without_empty(hir: &Hir, cache_limit: usize) -> Linear {
+        Linear::on(Graph::without_empty(hir), hir, cache_limit)
+    }
+
+    fn on(graph: Graph, hir: &Hir, cache_limit: usize) -> Linear {
         let program = &graph.program;
         let is_seed = |id: &NodeId| match program.nodes[*id as usize] {
             Node::Accept => true,

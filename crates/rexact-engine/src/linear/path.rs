@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Linear, Pass};
 use crate::hir::Slot;
-use crate::matcher::UNSET;
+use crate::matcher::{Round, UNSET};
 use crate::program::{Node, NodeId};
 
 /// Walks look for each other once in so many bytes.
@@ -28,14 +28,14 @@ enum Event {
 type Meetings = FxHashSet<(NodeId, usize)>;
 
 impl Linear {
-    /// Finds the first match that starts in `starts`, and fills `slots`. `history` gets every save, in order.
+    /// Finds the first match that starts in `starts`, and fills `slots`. `rounds` gets every round of every group.
     pub fn find(
         &self,
         pass: &mut Pass,
         text: &str,
         mut starts: RangeInclusive<usize>,
         slots: &mut [usize],
-        history: Option<&mut Vec<(Slot, usize)>>,
+        rounds: Option<&mut Vec<Round>>,
     ) -> bool {
         let found = starts.find(|&at| {
             pass.steps += 1;
@@ -45,11 +45,14 @@ impl Linear {
         let Some(at) = found else { return false };
         let from = (self.graph.start, at);
         slots.fill(UNSET);
-        match history {
-            Some(history) => {
-                history.clear();
-                self.every_save(pass, text, from, history);
-                history.iter().for_each(|&(slot, at)| slots[slot as usize] = at);
+        match rounds {
+            Some(rounds) => {
+                let mut saves = Vec::new();
+                self.every_save(pass, text, from, &mut saves);
+                for (slot, at) in saves.into_iter().map(|(slot, at)| (slot as usize, at)) {
+                    slots[slot] = at;
+                    rounds.extend((slot % 2 == 1).then(|| [slot / 2, slots[slot - 1], at]));
+                }
             }
             None if self.graph.program.saving_looks.is_empty() => {
                 self.walk(pass, text, from, None, |event, at| {

@@ -4,7 +4,7 @@ mod agreement;
 
 use rexact_charset::CharSet;
 use rexact_syntax::ast::{Assertion, Count, Look, Node, NodeKind, Side};
-use rexact_syntax::{Pattern, Shape};
+use rexact_syntax::{Dialect, EmptyRounds, Pattern, Shape};
 use rustc_hash::FxHashMap;
 
 pub(crate) use self::agreement::orders_agree;
@@ -31,6 +31,11 @@ impl Policy {
             Policy::Longest => "longest",
             Policy::Perl => "perl",
         }
+    }
+
+    /// The policy that a dialect has unless another is named: `perl` for all but our own.
+    pub fn of(dialect: Dialect) -> Policy {
+        if dialect == Dialect::Rexact { Policy::Longest } else { Policy::Perl }
     }
 
     #[doc(hidden)]
@@ -165,6 +170,7 @@ fn alternation(mut branches: Vec<Hir>) -> Hir {
 
 struct Lowering<'a> {
     policy: Policy,
+    empty_rounds: EmptyRounds,
     probes: &'a Probes,
     /// The extra capture of each group that shares its name.
     shared: FxHashMap<usize, usize>,
@@ -178,7 +184,14 @@ impl<'a> Lowering<'a> {
         let shared = pattern.fields.iter().filter(|field| field.groups.len() > 1);
         let shared =
             shared.flat_map(|field| field.groups.iter().map(|&group| (group, field.capture))).collect();
-        Lowering { policy, probes, shared, open_shared: Vec::new(), keeps_groups: true }
+        Lowering {
+            policy,
+            empty_rounds: pattern.dialect.empty_rounds(),
+            probes,
+            shared,
+            open_shared: Vec::new(),
+            keeps_groups: true,
+        }
     }
 
     fn node(&mut self, node: &Node) -> Hir {
@@ -261,7 +274,14 @@ impl<'a> Lowering<'a> {
             return Hir::Alternation(if count.lazy { vec![skipped, body] } else { vec![body, skipped] });
         }
         let extra_round = self.probes.at(Site::ExtraRound(identity(node))).map(|capture| 2 * capture as Slot);
-        let mut repeat = Repeat { body, count, ranked: false, extra_round };
+        let mut repeat = Repeat { extra_round, ..Repeat::unranked(body, count) };
+        if self.policy == Policy::Perl && repeat.body.can_be_empty() && count.max != Some(1) {
+            match self.empty_rounds {
+                EmptyRounds::Optional => repeat.ends_empty_from = count.min + 1,
+                EmptyRounds::Any => repeat.ends_empty_from = 1,
+                EmptyRounds::Unbounded | EmptyRounds::Erratic => {}
+            }
+        }
         let has_choice = !count.is_fixed() && !count.is_optional();
         repeat.ranked = self.policy == Policy::Longest && has_choice && !orders_agree(&repeat);
         Hir::Repeat(Box::new(repeat))

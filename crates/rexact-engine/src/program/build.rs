@@ -67,6 +67,13 @@ impl Builder {
         self.starts.len() - 1
     }
 
+    /// Adds a pattern that is anchored at its start, less its empty matches.
+    pub fn add_without_empty(&mut self, hir: &Hir) {
+        let start = self.watched(hir, FAIL, ACCEPT);
+        self.known.clear();
+        self.starts.push(start);
+    }
+
     /// The look-arounds with groups in the patterns so far.
     pub fn saving_look_count(&self) -> usize {
         self.saving_looks.len()
@@ -248,38 +255,43 @@ impl Builder {
 
     /// A repeat leaves by `early` when it stops short of its maximum, and by `full` at it.
     fn repeat(&mut self, repeat: &Repeat, early: NodeId, full: NodeId) -> NodeId {
-        let Repeat { body, count, ranked, extra_round } = repeat;
+        let Repeat { body, count, ranked, extra_round, .. } = repeat;
         if let Hir::Class(set, span) = body {
             let set = self.once(body, |builder| builder.set_id(set));
             return self.class_loop(set, *span, *count, *extra_round, early, full);
         }
-        let watched = body.can_be_empty() && (*ranked || count.max.is_none());
-        let if_empty = if *ranked { FAIL } else { full };
-        let round = |builder: &mut Builder, next| {
-            if !watched {
-                return builder.piece(body, next);
-            }
-            let end = builder.raw_node(RawNode::RoundEnd { if_empty, next });
-            let start = builder.piece(body, end);
-            builder.raw_node(RawNode::RoundStart { next: start })
+        let (first_watched, if_empty) = (repeat.first_watched_round(), if *ranked { FAIL } else { full });
+        let round = |builder: &mut Builder, next, number: u32| match number >= first_watched {
+            true => builder.watched(body, if_empty, next),
+            false => builder.piece(body, next),
+        };
+        let owed = |builder: &mut Builder, count: u32, next| {
+            (1..=count).rfold(next, |next, number| round(builder, next, number))
         };
         let Some(max) = count.max else {
             let again = self.push(Node::Fail);
-            let start = round(self, again);
+            let start = round(self, again, count.min + 1);
             let more = self.marked(*extra_round, start);
             self.raw_nodes[again as usize].0 = RawNode::Node(choice(more, early, count.lazy));
-            // As in PCRE2, the last round that is owed is the first of the loop.
-            return match count.min > 0 && !(watched && *ranked) {
-                true => self.rounds(body, count.min - 1, start),
-                false => self.rounds(body, count.min, again),
+            return if repeat.loops_back() {
+                owed(self, count.min - 1, start)
+            } else {
+                owed(self, count.min, again)
             };
         };
-        let optional = (count.min..max).fold(full, |next, _| {
-            let start = round(self, next);
+        let optional = (count.min + 1..=max).rfold(full, |next, number| {
+            let start = round(self, next, number);
             let more = self.marked(*extra_round, start);
             self.push(choice(more, early, count.lazy))
         });
-        self.rounds(body, count.min, optional)
+        owed(self, count.min, optional)
+    }
+
+    /// `body`, which goes on to `if_empty` where it has taken nothing.
+    fn watched(&mut self, body: &Hir, if_empty: NodeId, next: NodeId) -> NodeId {
+        let end = self.raw_node(RawNode::RoundEnd { if_empty, next });
+        let start = self.piece(body, end);
+        self.raw_node(RawNode::RoundStart { next: start })
     }
 
     fn class_loop(

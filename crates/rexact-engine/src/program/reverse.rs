@@ -1,6 +1,6 @@
 //! What it takes to walk a program backwards.
 
-use super::{Node, NodeId, Program};
+use super::{Builder, Node, NodeId, Program};
 use crate::hir::Hir;
 
 impl Program {
@@ -29,6 +29,18 @@ pub(crate) struct Graph {
 impl Graph {
     pub fn new(hir: &Hir) -> Graph {
         let (program, start) = Program::of_piece(hir, &[]);
+        Graph::of(program, start)
+    }
+
+    /// That of `hir`, less its empty matches.
+    pub fn without_empty(hir: &Hir) -> Graph {
+        let mut builder = Builder::default();
+        builder.add_without_empty(hir);
+        let (program, starts) = builder.finish(&[]);
+        Graph::of(program, starts[0])
+    }
+
+    fn of(program: Program, start: NodeId) -> Graph {
         let (by_epsilon, by_char) =
             (program.predecessors(Node::epsilon_successors), program.predecessors(Node::after_char));
         Graph { program, start, by_epsilon, by_char }

@@ -153,7 +153,7 @@ fn either(mut branches: Vec<Hir>) -> Hir {
     });
     let optional = |body: &Hir, lazy| {
         let count = Count { min: 0, max: Some(1), lazy };
-        Hir::Repeat(Box::new(Repeat { body: body.clone(), count, ranked: false, extra_round: None }))
+        Hir::Repeat(Box::new(Repeat::unranked(body.clone(), count)))
     };
     match &branches[..] {
         [_] => branches.swap_remove(0),

@@ -28,8 +28,7 @@ pub fn simplify(hir: &Hir, keeps_groups: bool) -> Hir {
         Hir::Concat(items) => assertions::sharpened(Hir::concat(items.iter().map(part))),
         Hir::Alternation(branches) => alternations::factored(branches.iter().map(part).collect()),
         Hir::Repeat(repeat) => {
-            let Repeat { count, ranked, .. } = **repeat;
-            repeats::simplified(Repeat { body: part(&repeat.body), count, ranked, extra_round: None })
+            repeats::simplified(Repeat { body: part(&repeat.body), extra_round: None, ..**repeat })
         }
         Hir::Atomic(body) => match part(body) {
             body @ Hir::Atomic(_) => body,

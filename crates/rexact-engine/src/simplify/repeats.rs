@@ -59,9 +59,7 @@ pub fn unrolled(Repeat { body, count, .. }: &Repeat) -> Option<Hir> {
         }
         _ => None,
     };
-    let class_loop = |set: CharSet, count| {
-        Hir::Repeat(Box::new(Repeat { body: class(set), count, ranked: false, extra_round: None }))
-    };
+    let class_loop = |set: CharSet, count| Hir::Repeat(Box::new(Repeat::unranked(class(set), count)));
     let Hir::Alternation(branches) = body else { return Some(class_loop(as_class(body)?, *count)) };
     let (index, set) = branches
         .iter()
@@ -82,8 +80,7 @@ pub fn unrolled(Repeat { body, count, .. }: &Repeat) -> Option<Hir> {
     }
     let other = if others.len() == 1 { others.swap_remove(0) } else { Hir::Alternation(others) };
     let round = Hir::concat([other, class_loop(free.clone(), STAR)]);
-    let rounds =
-        Hir::Repeat(Box::new(Repeat { body: round.clone(), count: STAR, ranked: false, extra_round: None }));
+    let rounds = Hir::Repeat(Box::new(Repeat::unranked(round.clone(), STAR)));
     let first = match count.min {
         0 => class_loop(free, STAR),
         _ => Hir::Alternation(vec![class_loop(free, *count), round]),

@@ -14,12 +14,7 @@ pub fn widened(hir: &Hir) -> Hir {
             let mut count = repeat.count;
             (count.min, count.max) =
                 (count.min.min(LARGEST_COUNT), count.max.filter(|&max| max <= LARGEST_COUNT));
-            Hir::Repeat(Box::new(Repeat {
-                body: widened(&repeat.body),
-                count,
-                ranked: false,
-                extra_round: None,
-            }))
+            Hir::Repeat(Box::new(Repeat::unranked(widened(&repeat.body), count)))
         }
         Hir::Atomic(body) => widened(body),
         Hir::Save(_) | Hir::Look(..) => Hir::concat([]),

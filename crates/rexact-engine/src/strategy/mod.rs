@@ -69,6 +69,9 @@ pub struct Walk {
     /// The only start of an anchored match.
     pub(crate) anchor: usize,
     pub(crate) last_end: Option<usize>,
+    /// The last match was empty, and a longer one at its place is to be tried next; and that has happened before.
+    pub(crate) retries: bool,
+    pub(crate) has_retried: bool,
     want: Want,
     fuel: isize,
     /// The prefilter's last answer, as a range: a match can start in it, and nowhere between `at` and it.
@@ -92,6 +95,8 @@ impl Walk {
             at,
             anchor: 0,
             last_end: None,
+            retries: false,
+            has_retried: false,
             want,
             fuel: fuel_for(text.len()),
             stretch: (0, 0),
@@ -199,7 +204,7 @@ impl Matcher {
         want: Want,
         fuel: &mut isize,
     ) -> Option<Outcome> {
-        let searcher = scratch.searchers[self.plan_for(want)].as_deref_mut()?;
+        let searcher = scratch.searchers[self.searcher_for(want)].as_deref_mut()?;
         if text.len() >= searcher.direct_below || searcher.tuner.is_due() {
             return None;
         }
@@ -209,7 +214,10 @@ impl Matcher {
         let outcome;
         (outcome, scratch.engine) = match &mut searcher.runner {
             Some(runner) => (runner.search(machine, slots, text, starts), Engine::Native),
-            None => (self.interpret(want, machine, slots, text, (first, last)), Engine::Interpreter),
+            None => (
+                self.interpret((want, scratch.keeps_rounds), machine, slots, text, (first, last)),
+                Engine::Interpreter,
+            ),
         };
         let spent = allowance - searcher.machine.fuel;
         *fuel -= spent;
@@ -220,13 +228,13 @@ impl Matcher {
     #[inline(never)]
     fn interpret(
         &self,
-        want: Want,
+        (want, keeps_rounds): (Want, bool),
         machine: &mut Machine,
         slots: &mut [usize],
         text: &str,
         (first, last): (usize, usize),
     ) -> Outcome {
-        match &self.plan(self.plan_for(want)).backtracker {
+        match &self.plan(want, keeps_rounds).backtracker {
             Ok(backtracker) => backtracker.search(machine, slots, text, first..=last),
             Err(_) => Outcome::GaveUp,
         }
@@ -234,7 +242,7 @@ impl Matcher {
 
     #[inline(never)]
     fn search_by_steps(&self, scratch: &mut Scratch, text: &str, walk: &mut Walk) -> bool {
-        let (index, plan) = (self.plan_for(walk.want), self.plan(self.plan_for(walk.want)));
+        let (index, plan) = (self.searcher_for(walk.want), self.plan(walk.want, scratch.keeps_rounds));
         let mut searcher = scratch.searchers[index].take().unwrap_or_else(|| self.searcher(plan, scratch));
         scratch.engine = Engine::Prefilter;
         let found = Search { matcher: self, plan, searcher: &mut searcher, scratch, text, walk }.run();
@@ -247,19 +255,22 @@ impl Matcher {
         scratch.make_room(
             plan.backtracker.as_ref().map_or(self.slot_count, |backtracker| backtracker.slot_count()),
         );
+        if plan.backtracker.as_ref().is_ok_and(|backtracker| backtracker.keeps_rounds) {
+            scratch.log = Some(self.slot_count);
+        }
         let fewest_bytes = if plan.kernels.is_some() { plan.fewest_bytes } else { 0 };
         let mut searcher = Box::new(Searcher {
             tuner: Tuner::new(self.config().forced),
             fewest_bytes,
             ..Searcher::default()
         });
-        self.promote(plan, &mut searcher, scratch);
+        self.promote(plan, &mut searcher);
         searcher
     }
 
     /// Makes the backtracker quicker once that will pay: each operation takes about as long to compile as the
     /// interpreter loses on some hundred units of work.
-    fn promote(&self, plan: &Plan, searcher: &mut Searcher, scratch: &Scratch) {
+    fn promote(&self, plan: &Plan, searcher: &mut Searcher) {
         let (Ok(backtracker), forced) = (&plan.backtracker, self.config().forced) else { return };
         let is_hot =
             forced.is_some() || searcher.tuner.heat > 50_000 + 300 * backtracker.operation_count() as u64;
@@ -273,7 +284,7 @@ impl Matcher {
         }
         let Tuner { uses_prefilter, uses_dfa, .. } = searcher.tuner;
         searcher.direct_below = match forced {
-            _ if uses_prefilter || uses_dfa || scratch.history.is_some() => 0,
+            _ if uses_prefilter || uses_dfa => 0,
             Some(Forced::Windows) => 0,
             _ if plan.ends_with_text && !self.lowered().anchored => SHORTEST_BOUNDED,
             _ => usize::MAX,

@@ -49,7 +49,7 @@ fn ends_with_text(hir: &Hir) -> bool {
 }
 
 impl Plan {
-    pub fn new(matcher: &Matcher, keeps_groups: bool) -> Plan {
+    pub fn new(matcher: &Matcher, keeps_groups: bool, keeps_rounds: bool) -> Plan {
         let (lowered, config) = (matcher.lowered(), matcher.config());
         let kernels = Kernels::choose(config.fast_path);
         let is_shallow = depth(&lowered.hir) <= DEEPEST;
@@ -64,6 +64,7 @@ impl Plan {
                 hir,
                 lowered.anchored,
                 matcher.slot_count,
+                keeps_rounds,
                 kernels,
                 config.syntax.limits.cache,
             )

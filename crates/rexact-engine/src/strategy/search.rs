@@ -65,7 +65,7 @@ impl Search<'_> {
     fn review(&mut self) {
         let Search { matcher, plan, searcher, .. } = self;
         searcher.tuner.review(searcher.stays_interpreted, || plan.prefilter(matcher).is_some());
-        matcher.promote(plan, searcher, self.scratch);
+        matcher.promote(plan, searcher);
     }
 
     #[inline(always)]
@@ -126,9 +126,7 @@ impl Search<'_> {
     #[inline(always)]
     fn backtrack(&mut self, last: usize, length: usize) -> Progress {
         let Search { searcher, scratch, text, walk, .. } = self;
-        let (Ok(backtracker), None) = (&self.plan.backtracker, &scratch.history) else {
-            return Progress::Stuck;
-        };
+        let Ok(backtracker) = &self.plan.backtracker else { return Progress::Stuck };
         let (first, last, own) = (walk.at, last.min(text.len()), fuel_for(length).min(walk.fuel));
         let allowance = own.max(0) + searcher.credit / 16;
         searcher.machine.fuel = allowance;
@@ -243,7 +241,7 @@ impl Search<'_> {
     }
 
     fn wants_groups(&self) -> bool {
-        self.walk.want == Want::Groups && self.matcher.slot_count > 2 || self.scratch.history.is_some()
+        self.walk.want == Want::Groups && self.matcher.slot_count > 2
     }
 
     /// The DFAs have found a match from where the walk is to `end`, as far as they can tell.
@@ -313,13 +311,13 @@ impl Search<'_> {
 
     #[inline(never)]
     fn find_in_window(&mut self) -> Progress {
-        let Scratch { slots, pass: Some(pass), history, engine, .. } = &mut *self.scratch else {
-            return Progress::Stuck;
-        };
+        let Some(mut pass) = self.scratch.pass.take() else { return Progress::Stuck };
         let last = if self.matcher.lowered().anchored { self.walk.anchor } else { self.walk.window_end - 1 };
-        *engine = Engine::Linear;
-        let slots = &mut slots[..self.matcher.slot_count];
-        let found = self.matcher.linear().find(pass, self.text, self.walk.at..=last, slots, history.as_mut());
+        let (linear, text, starts) = (self.matcher.linear(), self.text, self.walk.at..=last);
+        let found = self.scratch.fill(self.matcher.slot_count, |slots, rounds| {
+            linear.find(&mut pass, text, starts, slots, rounds)
+        });
+        (self.scratch.pass, self.scratch.engine) = (Some(pass), Engine::Linear);
         if found {
             self.walk.next_window *= usize::from(self.walk.fuel + self.searcher.credit < 0);
             return Progress::Decided(true);

@@ -1,35 +1,15 @@
-//! The columns of the output, from the fields of the rules.
+//! The columns of the output, with what the types of the fields prove of each.
 
 use rexact_analysis::{Fit, Kind, Question, Rounds, Subject};
 use rexact_engine::Matcher;
-use rexact_syntax::{Conversion, Field, Pattern};
+use rexact_syntax::{Conversion, Dialect, Field};
+use rexact_time::Surroundings;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::arrange::{self, parts_of};
+use super::column::{Column, Content, Shape, Source};
 use super::typing::{Decision, Evidence, Typing};
 use crate::options::Options;
-
-/// What a column holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Content {
-    File,
-    Line,
-    Rule,
-    Value,
-    Span,
-}
-
-#[derive(Clone, Debug)]
-pub struct Column {
-    /// Its place among the columns.
-    pub index: usize,
-    pub name: String,
-    pub content: Content,
-    pub typing: Typing,
-    pub nullable: bool,
-    pub list: bool,
-    /// For each rule, the capture that fills this column, if it has one.
-    pub captures: Vec<Option<usize>>,
-}
 
 /// A kind that was asked for and is not proved.
 #[derive(Clone, Debug)]
@@ -46,149 +26,189 @@ pub struct Layout {
     /// For each rule, the indexes of the columns that it fills.
     pub columns_of_rule: Vec<Vec<usize>>,
     pub all: bool,
+    /// The texts that stand for null.
+    pub nulls: Vec<String>,
+    pub surroundings: Surroundings,
     pub unproved: Vec<Unproved>,
 }
 
-/// The name, the capture and the field of each key of a rule. The whole match is no field.
-fn keys(pattern: &Pattern, spans: bool) -> Vec<(&str, usize, Option<&Field>)> {
-    let has_names = pattern.fields.iter().any(|field| field.named);
-    let fields = pattern.fields.iter().filter(|field| spans || field.named == has_names);
-    let whole = (spans || pattern.fields.is_empty()).then_some(("0", 0, None));
-    whole.into_iter().chain(fields.map(|field| (&*field.name, field.capture, Some(field)))).collect()
+/// A column of values, on its way to a typing.
+struct Leaf<'c> {
+    column: &'c mut Column,
+    evidence: Evidence,
+    is_in_list: bool,
+    /// It is a map's key: a string that is never null.
+    is_key: bool,
 }
 
-impl Column {
-    fn new(name: &str, content: Content, typing: Typing, rules: usize) -> Column {
-        Column {
-            index: 0,
-            name: name.to_owned(),
-            content,
-            typing,
-            nullable: false,
-            list: false,
-            captures: vec![None; rules],
-        }
+/// Collects the leaves at and below `column`. Only the types can tell whether a leaf at the top is ever null.
+fn add_leaves<'c>(column: &'c mut Column, is_in_list: bool, is_key: bool, leaves: &mut Vec<Leaf<'c>>) {
+    if column.shape == Shape::Scalar {
+        let is_field = column.sources.iter().any(|source| !source.captures().is_empty());
+        return leaves.extend(is_field.then(|| Leaf {
+            column,
+            evidence: Evidence::default(),
+            is_in_list,
+            is_key,
+        }));
     }
-
-    #[inline]
-    pub fn kind(&self) -> Kind {
-        self.typing.kind()
-    }
-
-    pub fn is_field(&self) -> bool {
-        matches!(self.content, Content::Value | Content::Span)
+    let (shape, is_entry) = (column.shape, is_key);
+    for member in &mut column.members {
+        let is_key = shape == Shape::Map || is_entry && member.index == 0;
+        member.nullable = !is_key;
+        add_leaves(member, is_in_list || shape != Shape::Object, is_key, leaves);
     }
 }
 
 impl Layout {
     /// The subject's context must hold every record that will be extracted.
     pub fn new(subject: Subject, options: &Options) -> Result<Layout, String> {
-        let (mut columns, mut evidence) = columns(&subject, options)?;
-        columns.iter_mut().zip(0..).for_each(|(column, index)| column.index = index);
-        let mut columns_of_rule = vec![Vec::new(); subject.rules().len()];
-        for (rule, filled) in columns_of_rule.iter_mut().enumerate() {
-            filled.extend(
-                (0..columns.len()).filter(|&i| !columns[i].is_field() || columns[i].captures[rule].is_some()),
-            );
-            gather(&subject, rule, options, filled, &mut columns, &mut evidence);
+        let surroundings = Surroundings::parse(options.timezone.as_deref(), options.until.as_deref())?;
+        let is_logstash = subject.rules().iter().any(|rule| rule.pattern().dialect == Dialect::Logstash);
+        let mut options = options.clone();
+        options.nulls.extend((is_logstash && !options.spans).then(String::new));
+        let (mut columns, mut leaves) = (arrange::columns(&subject, &options)?, Vec::new());
+        let always: Vec<FxHashSet<usize>> =
+            subject.rules().iter().map(|rule| rule.lowered().hir.always_saved()).collect();
+        for column in &mut columns {
+            let may_lack = |(source, always): (&Source, &FxHashSet<usize>)| match source {
+                Source::Absent => true,
+                Source::Captures(captures) => {
+                    column.shape == Shape::Object && !captures.iter().any(|one| always.contains(one))
+                }
+                _ => false,
+            };
+            let is_logstash_list =
+                |item: &Column| item.sources.iter().any(|source| matches!(source, Source::Items(_)));
+            column.nullable = column.sources.iter().zip(&always).any(may_lack)
+                || column.shape == Shape::List && is_logstash_list(&column.members[0]);
+            add_leaves(column, false, false, &mut leaves);
         }
+        hear_requests(&subject, &options, &mut leaves)?;
+        (0..subject.rules().len())
+            .for_each(|rule| gather(&subject, rule, &always[rule], &options, &mut leaves));
         let mut unproved = Vec::new();
-        for (column, evidence) in columns.iter_mut().zip(evidence).filter(|(column, _)| column.is_field()) {
-            let Decision { typing, has_nulls, fit } = evidence.decide(options);
-            column.typing = typing;
-            column.nullable |= column.captures.contains(&None) || has_nulls && !column.list;
+        for Leaf { column, evidence, is_key, .. } in
+            leaves.into_iter().filter(|leaf| leaf.column.content == Content::Value)
+        {
+            let decision = evidence
+                .decide(&options, is_logstash)
+                .map_err(|fault| format!("field `{}` {fault}", column.path))?;
+            let Decision { typing, has_nulls, has_null_texts, fit } = decision;
+            (column.typing, column.has_null_texts) =
+                if is_key { (Typing::Text, false) } else { (typing, has_null_texts) };
+            column.nullable |= has_nulls && !is_key;
             let value = match fit {
                 Fit::Proved => continue,
                 Fit::Misfit(value) => Some(value),
                 Fit::Unproved => None,
             };
-            unproved.push(Unproved { field: column.name.clone(), kind: column.kind(), value });
+            unproved.push(Unproved { field: column.path.clone(), kind: column.kind(), value });
         }
-        Ok(Layout { subject, columns, columns_of_rule, all: options.all, unproved })
-    }
-}
-
-fn columns(subject: &Subject, options: &Options) -> Result<(Vec<Column>, Vec<Evidence>), String> {
-    let rules = subject.rules().len();
-    let counter = |kind| Typing::Converted { kind, checked: false };
-    let rule_kind = [Kind::U8, Kind::U16, Kind::U32][(rules.max(1).ilog2() as usize / 8).min(2)];
-    let extras = [
-        (options.with_filename, "_file", Content::File, Typing::Text),
-        (options.line_number, "_line", Content::Line, counter(Kind::U64)),
-        (rules > 1, "_rule", Content::Rule, counter(rule_kind)),
-    ];
-    let extras = extras.into_iter().filter(|extra| extra.0);
-    let mut columns: Vec<Column> =
-        extras.map(|(_, name, content, typing)| Column::new(name, content, typing, rules)).collect();
-    let mut evidence: Vec<Evidence> = columns.iter().map(|_| Evidence::default()).collect();
-    let mut indexes: FxHashMap<String, usize> =
-        columns.iter().map(|column| column.name.clone()).zip(0..).collect();
-    let content = if options.spans { Content::Span } else { Content::Value };
-    for (rule, matcher) in subject.rules().iter().enumerate() {
-        for (name, capture, field) in keys(matcher.pattern(), options.spans) {
-            let index = *indexes.entry(name.to_owned()).or_insert_with(|| {
-                columns.push(Column::new(name, content, Typing::Text, rules));
-                evidence.push(Evidence::default());
-                columns.len() - 1
-            });
-            if !columns[index].is_field() {
-                return Err(format!(
-                    "the field `{name}` has the name of a column that is added: rename the field"
-                ));
-            }
-            columns[index].captures[rule] = Some(capture);
-            columns[index].list |= options.lists && field.is_some_and(|field| field.repeated);
-            let conversions =
-                field.iter().filter(|_| !options.text).flat_map(|field| field.conversions.iter().flatten());
-            evidence[index].expect_rule(conversions.map(|conversion| match conversion {
-                Conversion::Int => Kind::I64,
-                Conversion::Float => Kind::F64,
-            }));
-        }
-    }
-    for (name, kind) in &options.types {
-        let Some(&index) = indexes.get(name).filter(|&&index| columns[index].is_field()) else {
-            let names: Vec<&str> = columns
-                .iter()
-                .filter(|column| column.is_field())
-                .take(20)
-                .map(|column| &*column.name)
-                .collect();
-            return Err(format!(
-                "there is no field `{name}` to give a type: the fields are {}",
-                names.join(", ")
-            ));
+        let of_rule = |rule| {
+            columns.iter().filter(|column| column.is_in_rule(rule)).map(|column| column.index).collect()
         };
-        evidence[index].demanded = Some(*kind);
+        let columns_of_rule = (0..subject.rules().len()).map(of_rule).collect();
+        Ok(Layout {
+            subject,
+            columns,
+            columns_of_rule,
+            all: options.all,
+            nulls: options.nulls,
+            surroundings,
+            unproved,
+        })
     }
-    Ok((columns, evidence))
+
+    /// The column of values that this capture of a rule fills.
+    pub fn column_of(&self, rule: usize, captures: &[usize]) -> Option<&Column> {
+        let all = self.columns.iter().flat_map(Column::and_below);
+        all.filter(|column| column.shape == Shape::Scalar)
+            .find(|column| column.sources[rule].captures().iter().any(|capture| captures.contains(capture)))
+    }
 }
 
-/// Adds what one rule can put into the columns that it has `filled`.
+/// The field that has this capture as its own, or as one of its groups.
+fn field_of(matcher: &Matcher, capture: usize) -> Option<&Field> {
+    matcher.pattern().fields.iter().find(|field| field.capture == capture || field.groups.contains(&capture))
+}
+
+/// What the groups behind a capture ask for.
+fn conversions(matcher: &Matcher, capture: usize) -> impl Iterator<Item = Conversion> {
+    field_of(matcher, capture).into_iter().flat_map(move |field| {
+        let own = field
+            .groups
+            .iter()
+            .zip(&field.conversions)
+            .filter(move |(group, _)| field.capture == capture || **group == capture);
+        own.filter_map(|(_, conversion)| *conversion)
+    })
+}
+
+/// Tells each leaf what the patterns and the options ask of it.
+fn hear_requests(subject: &Subject, options: &Options, leaves: &mut [Leaf<'_>]) -> Result<(), String> {
+    for Leaf { column, evidence, is_key, .. } in leaves.iter_mut() {
+        for (source, matcher) in column.sources.iter().zip(subject.rules()) {
+            for &capture in source.captures() {
+                evidence.expect_capture(conversions(matcher, capture).filter(|_| !options.text));
+            }
+        }
+        evidence.demanded = is_key.then_some(Kind::String);
+    }
+    let indexes: FxHashMap<String, usize> =
+        leaves.iter().map(|leaf| leaf.column.path.clone()).zip(0..).collect();
+    let find = |name: &String, leaves: &[Leaf<'_>]| {
+        let index =
+            indexes.get(name).or_else(|| indexes.get(&parts_of(name).join(".")).filter(|_| options.nest));
+        match index {
+            Some(&index) if leaves[index].is_key => {
+                Err(format!("`{name}` is the key of a map, which is always a string"))
+            }
+            Some(&index) => Ok(index),
+            None => {
+                let names: Vec<&str> = leaves.iter().take(20).map(|leaf| &*leaf.column.path).collect();
+                Err(format!("there is no field `{name}` to give a type: the fields are {}", names.join(", ")))
+            }
+        }
+    };
+    for (name, kind) in &options.types {
+        leaves[find(name, leaves)?].evidence.demanded = Some(*kind);
+    }
+    for (name, format) in &options.time_formats {
+        let evidence = &mut leaves[find(name, leaves)?].evidence;
+        if !evidence.demanded.get_or_insert(Kind::Timestamp).is_time() {
+            return Err(format!("field `{name}` has a format, which only a timestamp or a date can have"));
+        }
+        evidence.time_format = Some(format.clone());
+    }
+    Ok(())
+}
+
+/// Adds what one rule can put into the leaves. `always` has the captures that its every match sets.
 fn gather(
     subject: &Subject,
     rule: usize,
+    always: &FxHashSet<usize>,
     options: &Options,
-    filled: &[usize],
-    columns: &mut [Column],
-    evidence: &mut [Evidence],
+    leaves: &mut [Leaf<'_>],
 ) {
     let matcher = &subject.rules()[rule];
-    let always = matcher.lowered().hir.always_saved();
-    let fields = filled.iter().filter_map(|&index| Some((index, columns[index].captures[rule]?)));
-    let (wanted, others): (Vec<_>, Vec<_>) =
-        fields.partition(|&(index, _)| evidence[index].wants_types(options));
-    for (index, capture) in others {
-        columns[index].nullable |= !columns[index].list && !always.contains(&capture);
+    let mut wanted: [Vec<(usize, usize)>; 2] = Default::default();
+    for (index, leaf) in leaves.iter_mut().enumerate() {
+        let source = &leaf.column.sources[rule];
+        let has_rounds = leaf.is_in_list && !matches!(source, Source::Items(_));
+        let is_wanted = leaf.evidence.wants_types(options);
+        wanted[usize::from(has_rounds)]
+            .extend(source.captures().iter().filter(|_| is_wanted).map(|&capture| (index, capture)));
+        let is_sure = source.captures().iter().any(|capture| always.contains(capture));
+        leaf.column.nullable |= !leaf.is_key && !is_sure && (!is_wanted || source.captures().len() > 1);
     }
-    for (list, rounds) in [(false, Rounds::Last), (true, Rounds::Every)] {
-        let fields: Vec<(usize, usize)> =
-            wanted.iter().copied().filter(|field| columns[field.0].list == list).collect();
+    for (fields, rounds) in wanted.into_iter().zip([Rounds::Last, Rounds::Every]) {
         let unasking: Vec<(usize, usize)> = fields
             .iter()
-            .filter(|field| evidence[field.0].is_open_to_veto())
+            .filter(|field| leaves[field.0].evidence.is_open_to_veto())
             .flat_map(|&(index, capture)| {
-                unasking_captures(matcher, capture, rounds, &always).into_iter().map(move |own| (index, own))
+                unasking_captures(matcher, capture, rounds, always).into_iter().map(move |own| (index, own))
             })
             .collect();
         let mut captures: Vec<usize> = fields.iter().chain(&unasking).map(|field| field.1).collect();
@@ -197,29 +217,32 @@ fn gather(
         let types = subject.infer(rule, &captures, Question { rounds, every_match: options.all });
         for (index, capture) in unasking {
             let own = types.iter().filter(|inferred| inferred.capture == capture);
-            own.for_each(|inferred| evidence[index].add_unasking(&inferred.values));
+            own.for_each(|inferred| leaves[index].evidence.add_unasking(&inferred.values, options));
         }
         for ((index, _), inferred) in fields.into_iter().zip(types) {
-            columns[index].nullable |= inferred.optional && !list;
-            evidence[index].add_rule(inferred, subject, options);
+            let leaf = &mut leaves[index];
+            leaf.column.nullable |= inferred.optional && !leaf.is_key;
+            leaf.evidence.add_capture(&inferred.values, subject, options);
         }
     }
 }
 
-/// The captures through which the field with this `capture` gets values that no `:int` or `:float` speaks for.
+/// The captures through which `capture` gets values that no `:int` or the like speaks for.
 fn unasking_captures(
     matcher: &Matcher,
     capture: usize,
     rounds: Rounds,
     always: &FxHashSet<usize>,
 ) -> Vec<usize> {
-    let field = matcher.pattern().fields.iter().find(|field| field.capture == capture);
-    let Some(field) = field.filter(|field| field.conversions.iter().any(Option::is_some)) else {
+    if conversions(matcher, capture).next().is_none() {
         return vec![capture];
+    }
+    let Some(field) = field_of(matcher, capture).filter(|field| field.capture == capture) else {
+        return Vec::new();
     };
     let closes = matcher.lowered().hir.saves().into_iter().filter(|slot| slot % 2 == 1);
-    let mut groups: Vec<usize> = closes.map(|slot| slot as usize / 2).collect();
-    groups.retain(|group| field.groups.contains(group));
+    let groups: Vec<usize> =
+        closes.map(|slot| slot as usize / 2).filter(|group| field.groups.contains(group)).collect();
     // A group that every match sets overwrites those that close before it.
     let last_sure = groups.iter().rposition(|group| rounds == Rounds::Last && always.contains(group));
     let unasking = field.groups.iter().zip(&field.conversions).filter(|(_, conversion)| conversion.is_none());

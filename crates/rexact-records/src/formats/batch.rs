@@ -5,24 +5,30 @@ use std::sync::Arc;
 use arrow_array::builder::{
     BooleanBuilder, Float64Builder, Int8Builder, Int64Builder, ListBuilder, UInt64Builder,
 };
+use arrow_array::cast::AsArray;
 use arrow_array::types::{
-    ArrowPrimitiveType, Int8Type, Int16Type, Int32Type, Int64Type, UInt8Type, UInt16Type, UInt32Type,
-    UInt64Type,
+    ArrowPrimitiveType, Date32Type, Int8Type, Int16Type, Int32Type, Int64Type, TimestampMicrosecondType,
+    TimestampNanosecondType, UInt8Type, UInt16Type, UInt32Type, UInt64Type,
 };
-use arrow_array::{ArrayRef, DictionaryArray, Int64Array, ListArray, RecordBatch, StringArray};
+use arrow_array::{
+    ArrayRef, DictionaryArray, Int64Array, ListArray, MapArray, RecordBatch, StringArray, StructArray,
+};
 use arrow_buffer::{NullBufferBuilder, OffsetBuffer};
-use arrow_schema::{ArrowError, SchemaRef};
+use arrow_schema::{ArrowError, DataType, SchemaRef, TimeUnit};
 use rexact_analysis::Kind;
 use rexact_input::Slice;
+use rexact_time::Time;
 use rustc_hash::FxHashMap;
 
 use super::buffer::Buffer;
-use crate::columns::layout::{Column, Content, Layout};
-use crate::columns::schema::{arrow_schema, item_field};
+use crate::columns::column::{Column, Content, Shape};
+use crate::columns::layout::Layout;
+use crate::columns::schema::{arrow_schema, data_type};
+use crate::remarks::Remarks;
 use crate::rows::cell::Cell;
-use crate::rows::table::{Span, SpanTable};
+use crate::rows::table::{Span, SpanTable, TableRow};
 
-/// The values of a column, or the items of its lists.
+/// The values of a scalar column.
 enum Values<'l> {
     Text(Strings),
     /// Every batch has the same dictionary, as Arrow's file format requires.
@@ -32,6 +38,27 @@ enum Values<'l> {
     Floats(Float64Builder),
     Bools(BooleanBuilder),
     Spans(ListBuilder<UInt64Builder>),
+    Times(Times),
+}
+
+/// Days, microseconds or nanoseconds since 1970.
+#[derive(Default)]
+struct Times {
+    counts: Int64Builder,
+    is_fine: bool,
+    /// How many have lost digits; and whether there was one without a zone, and one with.
+    cut: u64,
+    zones: [bool; 2],
+}
+
+impl Times {
+    #[inline(always)]
+    fn push(&mut self, time: Time) -> Option<()> {
+        self.counts.append_value(if self.is_fine { time.in_nanoseconds()? } else { time.microseconds() });
+        self.cut += u64::from(!self.is_fine && !time.nanoseconds.is_multiple_of(1000));
+        self.zones[usize::from(time.has_zone)] = true;
+        Some(())
+    }
 }
 
 /// Arrow's own builder makes a call for each value, which takes longer than the match did.
@@ -83,9 +110,10 @@ impl Strings {
 pub struct ColumnBuilder<'l> {
     column: &'l Column,
     values: Values<'l>,
-    /// For a list: how many items each row has, and which rows have a list at all.
+    /// For any other shape: its members, how many items each row has, and which rows have a value at all.
+    members: Vec<ColumnBuilder<'l>>,
     lengths: Vec<usize>,
-    lists: NullBufferBuilder,
+    nulls: NullBufferBuilder,
     /// A value that a proof had ruled out. It fails the batch, so that it never passes for null.
     stray: Option<String>,
 }
@@ -103,6 +131,9 @@ impl<'l> Values<'l> {
             (Some(words), _) => {
                 let keys = words.iter().map(String::as_str).zip(0..).collect();
                 Values::Keys(Int8Builder::new(), keys, Arc::new(StringArray::from_iter_values(words)))
+            }
+            _ if let Some((format, _)) = column.typing.time() => {
+                Values::Times(Times { is_fine: format.is_fine, ..Times::default() })
             }
             (_, Kind::String) => Values::Text(Strings::new()),
             (_, Kind::F64) => Values::Floats(Float64Builder::new()),
@@ -135,21 +166,33 @@ impl<'l> Values<'l> {
                 values.append_value([start, end].map(|at| Some(at as u64)))
             }
             (Values::Spans(values), Cell::Null) => values.append_null(),
+            (Values::Times(times), Cell::Timestamp(time)) => times.push(time)?,
+            (Values::Times(times), Cell::Date(time)) => times.counts.append_value(time.days().into()),
+            (Values::Times(times), Cell::Null) => times.counts.append_null(),
             _ => return None,
         }
         Some(())
     }
 
-    fn finish(&mut self, kind: Kind) -> Result<ArrayRef, ArrowError> {
+    fn finish(&mut self, column: &Column) -> Result<ArrayRef, ArrowError> {
         Ok(match self {
             Values::Text(values) => Arc::new(values.finish()?),
             Values::Keys(values, _, words) => {
                 Arc::new(DictionaryArray::try_new(values.finish(), words.clone())?)
             }
-            Values::Integers(values) => narrowed(&values.finish(), kind),
+            Values::Integers(values) => narrowed(&values.finish(), column.kind()),
             Values::Floats(values) => Arc::new(values.finish()),
             Values::Bools(values) => Arc::new(values.finish()),
             Values::Spans(values) => Arc::new(values.finish()),
+            Values::Times(Times { counts, .. }) => match (counts.finish(), data_type(column)) {
+                (counts, DataType::Timestamp(TimeUnit::Nanosecond, zone)) => {
+                    Arc::new(counts.reinterpret_cast::<TimestampNanosecondType>().with_timezone_opt(zone))
+                }
+                (counts, DataType::Timestamp(_, zone)) => {
+                    Arc::new(counts.reinterpret_cast::<TimestampMicrosecondType>().with_timezone_opt(zone))
+                }
+                (days, _) => Arc::new(days.unary::<_, Date32Type>(|days| days as i32)),
+            },
         })
     }
 }
@@ -172,47 +215,90 @@ fn narrowed(bits: &Int64Array, kind: Kind) -> ArrayRef {
 
 impl<'l> ColumnBuilder<'l> {
     pub fn new(column: &'l Column) -> ColumnBuilder<'l> {
-        let (values, lists) = (Values::new(column), NullBufferBuilder::new(0));
-        ColumnBuilder { column, values, lengths: Vec::new(), lists, stray: None }
+        let (values, members) =
+            (Values::new(column), column.members.iter().map(ColumnBuilder::new).collect());
+        ColumnBuilder {
+            column,
+            values,
+            members,
+            lengths: Vec::new(),
+            nulls: NullBufferBuilder::new(0),
+            stray: None,
+        }
     }
 
     pub fn extend(&mut self, table: &SpanTable, slice: &Slice<'_>) {
         let column = self.column;
         match &mut self.values {
-            _ if column.list => table.iter(slice).for_each(|row| self.push_list(row.items(column))),
-            Values::Text(values) if column.content == Content::Value => {
+            Values::Text(values) if column.is_plain_value() => {
                 values.extend(slice.text.as_bytes(), table.column(column.index));
             }
-            _ => table.iter(slice).for_each(|row| self.push(row.cell(column))),
+            _ if column.shape == Shape::Scalar => {
+                table.iter(slice).for_each(|row| self.push_scalar(&row, row.spans[column.index]))
+            }
+            _ => table.iter(slice).for_each(|row| self.push(&row, row.spans[column.index])),
         }
     }
 
     #[inline(always)]
-    fn push(&mut self, cell: Cell<'_>) {
+    fn push_scalar(&mut self, row: &TableRow<'_>, span: Span) {
+        let cell = row.cell(self.column, span);
         if self.values.push(cell, self.column.kind()).is_none() {
             self.stray.get_or_insert_with(|| format!("{cell:?}"));
         }
     }
 
-    fn push_list<'a>(&mut self, items: Option<impl Iterator<Item = Cell<'a>>>) {
-        self.lists.append(items.is_some());
-        let count = items.into_iter().flatten().map(|item| self.push(item)).fold(0, |count, ()| count + 1);
-        self.lengths.push(count);
+    fn push(&mut self, row: &TableRow<'_>, span: Span) {
+        if self.column.shape == Shape::Scalar {
+            return self.push_scalar(row, span);
+        }
+        let parts = row.parts(span);
+        self.nulls.append(parts.is_some());
+        if self.column.shape == Shape::Object {
+            let parts = parts.into_iter().flatten().copied().chain(std::iter::repeat(Span::NULL));
+            self.members.iter_mut().zip(parts).for_each(|(member, part)| member.push(row, part));
+        } else {
+            self.lengths.push(parts.map_or(0, <[Span]>::len));
+            parts.into_iter().flatten().for_each(|&item| self.members[0].push(row, item));
+        }
+    }
+
+    /// Adds what the column's type could not hold of the times so far.
+    pub fn add_remarks(&mut self, remarks: &mut Remarks) {
+        self.members.iter_mut().for_each(|member| member.add_remarks(remarks));
+        if let Values::Times(times) = &mut self.values {
+            remarks.cut_times.add(std::mem::take(&mut times.cut), || self.column.path.clone());
+            remarks.zones.push((self.column.path.clone(), std::mem::take(&mut times.zones)));
+        }
     }
 
     pub fn finish(&mut self) -> Result<ArrayRef, ArrowError> {
         if let Some(stray) = self.stray.take() {
-            let name = &self.column.name;
+            let name = &self.column.path;
             let message =
                 format!("an internal fault: field `{name}` has {stray}, which its proved type rules out");
             return Err(ArrowError::InvalidArgumentError(message));
         }
-        let values = self.values.finish(self.column.kind())?;
-        if !self.column.list {
-            return Ok(values);
+        if self.column.shape == Shape::Scalar {
+            return self.values.finish(self.column);
         }
-        let offsets = OffsetBuffer::from_lengths(self.lengths.drain(..));
-        Ok(Arc::new(ListArray::try_new(item_field(self.column), offsets, values, self.lists.finish())?))
+        let mut members =
+            self.members.iter_mut().map(ColumnBuilder::finish).collect::<Result<Vec<_>, _>>()?;
+        let (offsets, nulls) = (OffsetBuffer::from_lengths(self.lengths.drain(..)), self.nulls.finish());
+        Ok(match data_type(self.column) {
+            DataType::Struct(fields) => Arc::new(StructArray::try_new(fields, members, nulls)?),
+            DataType::Map(entry, _) => {
+                Arc::new(MapArray::try_new(entry, offsets, members[0].as_struct().clone(), nulls, false)?)
+            }
+            DataType::List(item) => {
+                Arc::new(ListArray::try_new(item, offsets, members.swap_remove(0), nulls)?)
+            }
+            other => {
+                return Err(ArrowError::InvalidArgumentError(format!(
+                    "an internal fault: {other} has members"
+                )));
+            }
+        })
     }
 }
 
@@ -236,6 +322,10 @@ impl<'l> BatchBuilder<'l> {
     pub fn extend(&mut self, table: &SpanTable, slice: &Slice<'_>) {
         self.rows += table.rows;
         self.builders.iter_mut().for_each(|builder| builder.extend(table, slice));
+    }
+
+    pub fn add_remarks(&mut self, remarks: &mut Remarks) {
+        self.builders.iter_mut().for_each(|builder| builder.add_remarks(remarks));
     }
 
     /// The rows so far. The builder starts afresh.

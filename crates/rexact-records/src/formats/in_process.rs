@@ -6,18 +6,21 @@ use std::time::Duration;
 use arrow_array::RecordBatch;
 use arrow_schema::SchemaRef;
 use rexact_input::{Notice, Slice};
+use rexact_time::jiff;
 
 use super::batch::BatchBuilder;
 use super::sink::{Sink, unproved_notices, worker};
-use crate::columns::layout::{Column, Layout};
+use crate::columns::column::{Column, Shape};
+use crate::columns::layout::Layout;
 use crate::columns::schema::arrow_schema;
 use crate::error::Error;
 use crate::pipeline::input::Input;
 use crate::pipeline::job::{Job, Turn, Worker};
 use crate::pipeline::stream::{Feed, Stream};
 use crate::pipeline::summary::Summary;
+use crate::remarks::Remarks;
 use crate::rows::cell::Cell;
-use crate::rows::table::SpanTable;
+use crate::rows::table::{Span, SpanTable, TableRow};
 use crate::task::Task;
 
 const MOST_ROWS: usize = 4096;
@@ -40,6 +43,16 @@ pub enum Value {
     Span(usize, usize),
     /// The rounds of a field under a repeat.
     List(Vec<Value>),
+    /// A time whose zone is known.
+    Timestamp(jiff::Timestamp),
+    /// A time on a local clock, whose zone is not known.
+    DateTime(jiff::civil::DateTime),
+    /// A day.
+    Date(jiff::civil::Date),
+    /// Each member of an object, with its name.
+    Object(Vec<(String, Value)>),
+    /// Each key of a map, with its value.
+    Map(Vec<(String, Value)>),
 }
 
 /// One typed record.
@@ -171,19 +184,42 @@ fn value(cell: Cell<'_>, column: &Column) -> Value {
         Cell::Float(number) => Value::Float(number),
         Cell::Bool(truth) => Value::Bool(truth),
         Cell::Span(start, end) => Value::Span(start, end),
+        Cell::Timestamp(time) if time.has_zone => Value::Timestamp(time.timestamp()),
+        Cell::Timestamp(time) => Value::DateTime(time.date_time()),
+        Cell::Date(time) => Value::Date(time.date_time().date()),
+    }
+}
+
+fn value_at(row: &TableRow<'_>, column: &Column, span: Span) -> Value {
+    if column.shape == Shape::Scalar {
+        return value(row.cell(column, span), column);
+    }
+    let Some(parts) = row.parts(span) else { return Value::Null };
+    let items = parts.iter().map(|&part| value_at(row, &column.members[0], part));
+    let member = |(member, &part): (&Column, &Span)| (member.name.clone(), value_at(row, member, part));
+    let entry = |item| match item {
+        Value::Object(pair) => match <[_; 2]>::try_from(pair) {
+            Ok([(_, Value::Text(key)), (_, value)]) => Some((key, value)),
+            _ => None,
+        },
+        _ => None,
+    };
+    match column.shape {
+        Shape::Object => Value::Object(column.members.iter().zip(parts).map(member).collect()),
+        Shape::Map => Value::Map(items.filter_map(entry).collect()),
+        _ => Value::List(items.collect()),
     }
 }
 
 impl Sink<Feed<Vec<Row>>> for RowGatherer<'_> {
     fn add(&mut self, table: &SpanTable, slice: &Slice<'_>) -> Result<(), Error> {
         for row in table.iter(slice) {
-            let of_column = |column: &Column| match column.list {
-                true => row.items(column).map_or(Value::Null, |items| {
-                    Value::List(items.map(|item| value(item, column)).collect())
-                }),
-                false => value(row.cell(column), column),
-            };
-            let values = self.layout.columns.iter().map(of_column).collect();
+            let values = self
+                .layout
+                .columns
+                .iter()
+                .map(|column| value_at(&row, column, row.spans[column.index]))
+                .collect();
             self.rows.push(Row { names: self.names.clone(), values });
         }
         Ok(())
@@ -218,6 +254,10 @@ impl Sink<Feed<RecordBatch>> for BatchBuilder<'_> {
     fn add(&mut self, table: &SpanTable, slice: &Slice<'_>) -> Result<(), Error> {
         self.extend(table, slice);
         Ok(())
+    }
+
+    fn add_remarks(&mut self, remarks: &mut Remarks) {
+        BatchBuilder::add_remarks(self, remarks);
     }
 
     fn is_full(&self) -> bool {

@@ -13,6 +13,7 @@ use crate::columns::schema::arrow_schema;
 use crate::error::Error;
 use crate::pipeline::job::{Job, Turn, Worker};
 use crate::pipeline::output::Destination;
+use crate::remarks::Remarks;
 use crate::rows::table::SpanTable;
 
 pub struct Ipc(Arc<Layout>);
@@ -49,6 +50,10 @@ impl Sink<Writer> for BatchBuilder<'_> {
     fn add(&mut self, table: &SpanTable, slice: &Slice<'_>) -> Result<(), Error> {
         self.extend(table, slice);
         Ok(())
+    }
+
+    fn add_remarks(&mut self, remarks: &mut Remarks) {
+        BatchBuilder::add_remarks(self, remarks);
     }
 
     fn is_full(&self) -> bool {

@@ -7,6 +7,7 @@ use rexact_language::quote;
 use crate::columns::layout::{Layout, Unproved};
 use crate::error::Error;
 use crate::pipeline::job::{Turn, Worker};
+use crate::remarks::Remarks;
 use crate::rows::finder::{Request, RowFinder, Taken};
 use crate::rows::table::SpanTable;
 
@@ -17,6 +18,9 @@ pub trait Sink<W> {
 
     /// Whether so much has gathered that it must be written before the block has ended.
     fn is_full(&self) -> bool;
+
+    /// Adds what it has noticed since it was last asked.
+    fn add_remarks(&mut self, _remarks: &mut Remarks) {}
 
     /// Writes all that has gathered.
     fn flush(&mut self, turn: &Turn<'_, W>) -> Result<(), Error>;
@@ -64,6 +68,12 @@ impl<W, S: Sink<W>> Worker<W> for Extraction<'_, S> {
 
     fn engine(&self) -> Engine {
         self.finder.engine()
+    }
+
+    fn take_remarks(&mut self) -> Remarks {
+        let mut remarks = self.finder.take_remarks();
+        self.sink.add_remarks(&mut remarks);
+        remarks
     }
 
     fn end_slice(&mut self, slice: &Slice<'_>, turn: &Turn<'_, W>) -> Result<(), Error> {

@@ -10,7 +10,8 @@ use unicode_width::UnicodeWidthStr;
 use super::sink::{Sink, unproved_notices, worker};
 use super::text::TextFormat;
 use super::text::cells::Cells;
-use crate::columns::layout::{Column, Layout};
+use crate::columns::column::{Column, Shape};
+use crate::columns::layout::Layout;
 use crate::error::Error;
 use crate::pipeline::job::{Job, Turn, Worker};
 use crate::pipeline::output::Destination;
@@ -55,7 +56,7 @@ pub fn visible(text: &str) -> String {
 pub fn start(layout: Arc<Layout>, destination: Destination) -> Result<(Table, TableWriter), Error> {
     let header: Vec<String> = layout.columns.iter().map(|column| column.name.clone()).collect();
     let is_number =
-        layout.columns.iter().map(|c| !c.list && !matches!(c.kind(), Kind::String | Kind::Bool)).collect();
+        layout.columns.iter().map(|c| c.kind() == Kind::F64 || c.kind().range().is_some()).collect();
     let widths = header.iter().map(|name| name.width()).collect();
     Ok((Table(layout), TableWriter { destination, header: Some(header), widths, is_number }))
 }
@@ -98,7 +99,12 @@ impl TableWriter {
 impl Sink<TableWriter> for Lines<'_> {
     fn add(&mut self, table: &SpanTable, slice: &Slice<'_>) -> Result<(), Error> {
         for row in table.iter(slice) {
-            let cell = |column: &Column| match (!column.list).then(|| row.cell(column)) {
+            let cell = |column: &Column| match (column.shape == Shape::Scalar)
+                .then(|| row.cell(column, row.spans[column.index]))
+            {
+                Some(Cell::Timestamp(_) | Cell::Date(_)) => {
+                    self.cells.json_of(&row, column).unwrap_or_default().replace('"', "")
+                }
                 Some(Cell::Text(text)) => visible(text),
                 _ => self.cells.json_of(&row, column).map_or(NULL.into(), |json| visible(&json)),
             };

@@ -52,6 +52,8 @@ impl Worker<'_> {
             index += self.extents.len();
         }
         self.end_batch()?;
+        self.tally.remarks = self.finder.take_remarks();
+        self.builder.add_remarks(&mut self.tally.remarks);
         Ok((std::mem::take(&mut self.batches), std::mem::take(&mut self.tally)))
     }
 
@@ -133,7 +135,7 @@ impl Worker<'_> {
     }
 }
 
-fn notices(Tally { legacy, misfit, .. }: Tally) -> Vec<Notice> {
+fn notices(Tally { legacy, misfit, remarks, .. }: Tally) -> Vec<Notice> {
     let decoded = format!(
         "read {} of the rows as Windows-1252 where not valid UTF-8: the first is {}",
         legacy.times, legacy.first
@@ -146,6 +148,7 @@ fn notices(Tally { legacy, misfit, .. }: Tally) -> Vec<Notice> {
     all.into_iter()
         .filter(|notice| notice.0 > 0)
         .map(|(_, kind, message)| Notice::new(kind, message))
+        .chain(remarks.notices())
         .collect()
 }
 

@@ -6,6 +6,7 @@ use rexact_engine::Engine;
 use rexact_input::{Notice, Slice};
 
 use crate::error::Error;
+use crate::remarks::Remarks;
 use crate::rows::finder::{Request, Taken};
 
 /// What to do with the records.
@@ -48,6 +49,11 @@ pub trait Worker<W> {
     /// The text of this slice is about to go.
     fn end_slice(&mut self, _slice: &Slice<'_>, _turn: &Turn<'_, W>) -> Result<(), Error> {
         Ok(())
+    }
+
+    /// What it has noticed since it was last asked.
+    fn take_remarks(&mut self) -> Remarks {
+        Remarks::default()
     }
 
     /// Writes all that the block has made.

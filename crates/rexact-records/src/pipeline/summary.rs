@@ -5,6 +5,7 @@ use std::time::Duration;
 use rexact_engine::Engine;
 use rexact_input::{Notice, NoticeKind, counted};
 
+use crate::remarks::{Occurrences, Remarks};
 use crate::rows::finder::Rejection;
 
 /// What became of the records of a run.
@@ -23,6 +24,8 @@ pub struct Summary {
     pub outside_context: u64,
     /// The records with a value that does not fit its kind.
     pub misfits: u64,
+    /// The lines that were not in the form of [`Options::unwrap`](crate::Options::unwrap).
+    pub not_wrapped: u64,
     /// The time from the first read to the last write.
     pub elapsed: Duration,
     /// With [`Options::stats`](crate::Options::stats), each engine's name and the records that it decided. The
@@ -30,31 +33,6 @@ pub struct Summary {
     pub engines: Vec<(&'static str, u64)>,
     /// The first thousand notices. An [`Observer`](crate::Observer) hears all, and at once.
     pub notices: Vec<Notice>,
-}
-
-/// How often something happened, and where it first did.
-#[derive(Default)]
-pub struct Occurrences {
-    pub times: u64,
-    pub first: String,
-}
-
-impl Occurrences {
-    #[inline]
-    pub fn add(&mut self, times: u64, place: impl FnOnce() -> String) {
-        if self.times == 0 {
-            self.first = place();
-        }
-        self.times += times;
-    }
-
-    fn merge(&mut self, later: Occurrences) {
-        self.add(later.times, || later.first);
-    }
-
-    fn place(&self) -> String {
-        if self.times == 1 { self.first.clone() } else { format!("the first is {}", self.first) }
-    }
 }
 
 /// The counts of one block, or of all so far.
@@ -67,7 +45,9 @@ pub struct Tally {
     pub unmatched: Occurrences,
     pub outside: Occurrences,
     pub misfit: Occurrences,
+    pub not_wrapped: Occurrences,
     pub legacy: Occurrences,
+    pub remarks: Remarks,
 }
 
 impl Tally {
@@ -76,6 +56,7 @@ impl Tally {
             Rejection::NoMatch => &mut self.unmatched,
             Rejection::OutsideContext => &mut self.outside,
             Rejection::Misfit(_) => &mut self.misfit,
+            Rejection::NotWrapped => &mut self.not_wrapped,
         }
     }
 
@@ -87,11 +68,13 @@ impl Tally {
         self.unmatched.merge(later.unmatched);
         self.outside.merge(later.outside);
         self.misfit.merge(later.misfit);
+        self.not_wrapped.merge(later.not_wrapped);
         self.legacy.merge(later.legacy);
+        self.remarks.merge(later.remarks);
     }
 
     pub fn records(&self) -> u64 {
-        self.matched + self.unmatched.times + self.outside.times + self.misfit.times
+        self.matched + self.unmatched.times + self.outside.times + self.misfit.times + self.not_wrapped.times
     }
 
     pub fn encoding_notice(&self) -> Option<Notice> {
@@ -109,6 +92,7 @@ impl Tally {
             (&self.unmatched, "did not match"),
             (&self.outside, "lay outside the context"),
             (&self.misfit, "had a value that does not fit"),
+            (&self.not_wrapped, "did not have the form that --unwrap names"),
         ];
         let notice = |(count, reason): (&Occurrences, &str)| {
             Notice::new(NoticeKind::Total, format!("{} of {total} {reason} ({})", count.times, count.place()))
@@ -125,6 +109,7 @@ impl Tally {
             unmatched: self.unmatched.times,
             outside_context: self.outside.times,
             misfits: self.misfit.times,
+            not_wrapped: self.not_wrapped.times,
             elapsed,
             engines: engines.collect(),
             notices,

@@ -6,7 +6,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::Instant;
 
-use rexact_input::{Block, BlockReader, Expected, Notice, NoticeKind, Record, RecordStart, Slice, Splitter};
+use rexact_input::{
+    Block, BlockReader, Expected, Notice, NoticeKind, Record, RecordStart, Slice, Splitter, Unwrapper,
+};
 
 use super::input::{Input, Observer};
 use super::job::{Job, Sequencer, Turn, Worker};
@@ -87,7 +89,14 @@ impl<J: Job> Pipeline<J> {
         let mut reader = BlockReader::new(input.sources, progress, task.record_limit, J::BLOCK_BYTES);
         (reader.encoding, reader.answers_at_once, reader.fast_path) =
             (task.encoding, J::ANSWERS_AT_ONCE, task.subject.fast_path());
-        reader.record_start = record_start(task);
+        match task.options.unwrap {
+            Some(wrapper) => {
+                let (strips_ansi, path) = (task.options.strip_ansi, task.subject.fast_path());
+                reader.unwrapper =
+                    Some(Unwrapper::new(wrapper, record_start(task), strips_ansi, task.record_limit, path));
+            }
+            None => reader.record_start = record_start(task),
+        }
         reader.expected = Expected::by(task.subject.rules().iter().map(|rule| &**rule));
         reader.expected.escape |= task.options.strip_ansi;
         Pipeline {
@@ -132,6 +141,7 @@ impl<J: Job> Pipeline<J> {
         let mut ledger = std::mem::take(&mut *self.ledger());
         if outcome.is_ok() {
             let mut notices = Vec::from_iter(ledger.tally.encoding_notice());
+            notices.extend(ledger.tally.remarks.notices());
             if self.job.leaves_out() {
                 let is_empty = ledger.tally.records() == 0 && ledger.first_loss.is_none();
                 notices.extend(is_empty.then(|| Notice::new(NoticeKind::Total, "the input is empty".into())));
@@ -172,6 +182,7 @@ impl<J: Job> Pipeline<J> {
                 worker.flush(&turn)?;
             }
             entry.notices.append(&mut block.notices);
+            entry.tally.remarks = worker.take_remarks();
             turn.end(|| {
                 let mut ledger = self.ledger();
                 ledger.add(entry).and(outcome)?;
@@ -194,19 +205,27 @@ impl<J: Job> Pipeline<J> {
     ) -> Result<(), Error> {
         let (limit, has_stats) = (self.task.record_limit, self.task.options.stats);
         entry.tally.bytes += slice.raw.len() as u64;
-        entry.tally.lines += slice.extents.last().map_or(0, |last| u64::from(last.lines_before + last.lines));
+        entry.tally.lines += slice.line_count();
         if let Some((count, line)) = slice.legacy_lines {
             entry.tally.legacy.add(count, || format!("{}:{line}", slice.file));
         }
         let (count, goes_one_by_one, mut next) =
             (slice.extents.len(), has_stats || slice.raw.len() > limit, 0);
+        let mut stray = None;
         while next < count {
             if goes_one_by_one && slice.record(next).length() > limit {
                 entry.notices.push(Notice::too_long(slice.file, slice.record(next).line(), limit));
                 next += 1;
                 continue;
             }
-            let records = next..if goes_one_by_one { next + 1 } else { count };
+            let end = if goes_one_by_one { next + 1 } else { count };
+            stray = stray.filter(|&stray| stray >= next).or_else(|| Some(slice.next_not_wrapped(next)));
+            let records = next..stray.unwrap_or(count).min(end);
+            if records.is_empty() {
+                self.reject(slice.record(next), Rejection::NotWrapped, entry)?;
+                next += 1;
+                continue;
+            }
             // The first that does not match is named in a notice.
             let skips_unmatched = entry.tally.unmatched.times > 0 && !self.keeps_unmatched;
             let Taken { records, skipped, rejection } =

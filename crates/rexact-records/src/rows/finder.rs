@@ -3,14 +3,14 @@
 use std::fmt;
 use std::ops::Range;
 
-use rexact_analysis::Kind;
 use rexact_engine::{Engine, RuleScratch, Scratch, Walk};
 use rexact_input::Slice;
-use rexact_language::quote;
 
-use super::cell::{Cell, admits};
-use super::table::{RowOrigin, Span, SpanTable};
-use crate::columns::layout::{Column, Content, Layout};
+use super::builder::{Builder, Found, Misfit, needs_finishing, span};
+use super::table::{Extras, RowOrigin, Span, SpanTable};
+use crate::columns::column::{Column, Content, Shape, Source};
+use crate::columns::layout::Layout;
+use crate::remarks::Remarks;
 
 /// Why a record gives no row.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,13 +18,7 @@ pub enum Rejection {
     NoMatch,
     OutsideContext,
     Misfit(Box<Misfit>),
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Misfit {
-    field: String,
-    value: String,
-    kind: Kind,
+    NotWrapped,
 }
 
 impl fmt::Display for Rejection {
@@ -32,10 +26,8 @@ impl fmt::Display for Rejection {
         match self {
             Rejection::NoMatch => f.write_str("it does not match"),
             Rejection::OutsideContext => f.write_str("it lies outside the context"),
-            Rejection::Misfit(misfit) => {
-                let Misfit { field, value, kind } = &**misfit;
-                write!(f, "field `{field}` is {}, which does not fit {kind}", quote(value))
-            }
+            Rejection::Misfit(misfit) => misfit.fmt(f),
+            Rejection::NotWrapped => f.write_str("it does not have the form that --unwrap names"),
         }
     }
 }
@@ -63,48 +55,79 @@ impl Taken {
     }
 }
 
+/// How the columns of one rule get their spans.
+struct Filling<'l> {
+    /// The index and the capture of each that has just one.
+    copied: Vec<(usize, usize)>,
+    /// Those of them whose spans then need more work.
+    finished: Vec<&'l Column>,
+    built: Vec<&'l Column>,
+}
+
 pub struct RowFinder<'l> {
     layout: &'l Layout,
     rules: RuleScratch,
     context: Vec<Scratch>,
-    /// The columns whose values may not fit.
-    checked: Vec<&'l Column>,
-    /// For each rule: the index and the capture of each of its fields that is no list.
-    fields: Vec<Vec<(usize, usize)>>,
-    /// The first of those of the first rule, if the columns from there on have consecutive captures.
+    builder: Builder<'l>,
+    /// One for each rule.
+    fillings: Vec<Filling<'l>>,
+    /// The first that the first rule copies, if the columns from there on have consecutive captures.
     in_order: Option<(usize, usize)>,
-    lists: Vec<&'l Column>,
+    /// Some value may not fit.
+    can_fail: bool,
     /// Where the table filled up among the matches of one record: its rule, and the way to the next match.
     unfinished: Option<(usize, Walk)>,
 }
 
+impl<'l> Filling<'l> {
+    fn new(layout: &'l Layout, rule: usize) -> Filling<'l> {
+        let mut filling = Filling { copied: Vec::new(), finished: Vec::new(), built: Vec::new() };
+        for column in layout.columns_of_rule[rule].iter().map(|&index| &layout.columns[index]) {
+            match (column.content, column.shape, &column.sources[rule]) {
+                (Content::File | Content::Line | Content::Rule, ..) => {}
+                (_, Shape::Scalar, Source::Captures(captures)) if captures.len() == 1 => {
+                    filling.copied.push((column.index, captures[0]));
+                    filling.finished.extend(needs_finishing(column).then_some(column));
+                }
+                _ => filling.built.push(column),
+            }
+        }
+        filling
+    }
+}
+
 impl<'l> RowFinder<'l> {
     pub fn new(layout: &'l Layout) -> RowFinder<'l> {
-        let mut rules = layout.subject.list.scratch();
-        let own = |rule: usize| layout.columns_of_rule[rule].iter().map(|&index| &layout.columns[index]);
-        let fields = |rule: usize| {
-            if own(rule).any(|column| column.list) {
+        let (mut rules, all) =
+            (layout.subject.list.scratch(), || layout.columns.iter().flat_map(Column::and_below));
+        let items: Vec<&Column> = all()
+            .filter(|column| matches!(column.shape, Shape::List | Shape::Map))
+            .map(|list| &list.members[0])
+            .collect();
+        for rule in 0..layout.columns_of_rule.len() {
+            if items.iter().any(|item| matches!(item.sources[rule], Source::Captures(_))) {
                 rules.of_mut(rule).keep_rounds();
             }
-            own(rule)
-                .filter(|column| !column.list)
-                .filter_map(|column| Some((column.index, column.captures[rule]?)))
-                .collect()
-        };
-        let fields: Vec<Vec<(usize, usize)>> = (0..layout.columns_of_rule.len()).map(fields).collect();
+        }
+        let fillings: Vec<Filling<'l>> =
+            (0..layout.columns_of_rule.len()).map(|rule| Filling::new(layout, rule)).collect();
         let leads = |&(column, capture): &(usize, usize)| {
-            fields[0].iter().copied().eq((column..layout.columns.len()).zip(capture..))
+            fillings[0].copied.iter().copied().eq((column..layout.columns.len()).zip(capture..))
         };
         RowFinder {
             layout,
-            in_order: fields[0].first().copied().filter(leads),
-            fields,
+            in_order: fillings[0].copied.first().copied().filter(leads),
+            fillings,
             rules,
             context: layout.subject.context.scratch(),
-            checked: layout.columns.iter().filter(|column| column.typing.is_checked()).collect(),
-            lists: layout.columns.iter().filter(|column| column.list).collect(),
+            builder: Builder::new(layout),
+            can_fail: all().any(|column| column.typing.is_checked()),
             unfinished: None,
         }
+    }
+
+    pub fn take_remarks(&mut self) -> Remarks {
+        self.builder.take_remarks()
     }
 
     /// The costliest engine that the last record needed.
@@ -115,10 +138,16 @@ impl<'l> RowFinder<'l> {
     /// Adds the rows of the records until one is rejected or the table is full. After the latter, the next call must
     /// start with the first record that was not taken.
     pub fn fill(&mut self, slice: &Slice<'_>, request: Request, table: &mut SpanTable) -> Taken {
-        let has_extras = self.layout.all || !self.lists.is_empty() || !self.context.is_empty();
-        if self.fields.len() == 1 && !has_extras {
-            return self.fill_from_one_rule(slice, request, table);
-        }
+        self.builder.start_slice(slice.last_change);
+        let taken = match self.fillings.len() == 1 && !self.layout.all && self.context.is_empty() {
+            true => self.fill_from_one_rule(slice, request, table),
+            false => self.fill_from_any(slice, request, table),
+        };
+        self.builder.end_slice(slice.last_change.map(|_| slice.file));
+        taken
+    }
+
+    fn fill_from_any(&mut self, slice: &Slice<'_>, request: Request, table: &mut SpanTable) -> Taken {
         let records = request.records;
         for (index, count) in records.clone().zip(0..) {
             match (!table.is_full()).then(|| self.add_record(slice, index, table)) {
@@ -132,8 +161,9 @@ impl<'l> RowFinder<'l> {
     /// The usual case, with as little as possible between one match and the next.
     #[inline(never)]
     fn fill_from_one_rule(&mut self, slice: &Slice<'_>, request: Request, table: &mut SpanTable) -> Taken {
-        let (matcher, found, fields) =
-            (&*self.layout.subject.rules()[0], self.rules.of_mut(0), &self.fields[0][..]);
+        let (matcher, scratch, filling) =
+            (&*self.layout.subject.rules()[0], self.rules.of_mut(0), &self.fillings[0]);
+        let has_more = !filling.finished.is_empty() || !filling.built.is_empty();
         let mut room = table.spans[table.rows * table.width..]
             .chunks_exact_mut(table.width)
             .zip(&mut table.origins[table.rows..]);
@@ -142,30 +172,31 @@ impl<'l> RowFinder<'l> {
             let record = slice.record(index);
             if room.len() == 0 {
                 break;
-            } else if !matcher.find(found, record.text) {
+            } else if !matcher.find(scratch, record.text) {
                 if request.skips_unmatched {
                     skipped += 1;
                     continue;
                 }
                 rejection = Some(Rejection::NoMatch);
                 break;
-            } else if !self.checked.is_empty()
-                && let Err(misfit) = check(&self.checked, 0, found, record.text)
-            {
-                rejection = Some(misfit);
-                break;
             }
-            debug_assert_proofs(self.layout, 0, found, record.text);
             let Some((spans, origin)) = room.next() else { break };
             match in_order {
                 Some((column, capture)) => {
-                    let (spans, slots) = (&mut spans[column..], &found.slots()[capture..]);
+                    let (spans, slots) = (&mut spans[column..], &scratch.slots()[capture..]);
                     spans
                         .iter_mut()
                         .zip(slots)
                         .for_each(|(into, &slots)| *into = span(slots, record.start()));
                 }
-                None => copy_spans(fields, found, record.start(), spans),
+                None => copy_spans(&filling.copied, scratch, record.start(), spans),
+            }
+            let found = Found { record, rule: 0, scratch, rounds: None };
+            if has_more
+                && let Err(misfit) = filling.complete(&mut self.builder, found, spans, &mut table.extras)
+            {
+                rejection = Some(misfit);
+                break;
             }
             *origin = RowOrigin { record: index as u32, rule: 0 };
             count += 1;
@@ -185,13 +216,12 @@ impl<'l> RowFinder<'l> {
             return Err(Rejection::OutsideContext);
         } else if !self.layout.all {
             let rule = subject.list.find(&mut self.rules, text).ok_or(Rejection::NoMatch)?;
-            check(&self.checked, rule, self.rules.of(rule), text)?;
-            self.add_row(slice, index, rule, table);
-            return Ok(());
+            return self.add_row(slice, index, rule, table);
         }
-        let (rule, mut walk) = self.unfinished.take().map_or_else(|| self.first_of_all(text), Ok)?;
+        let (rule, mut walk) =
+            self.unfinished.take().map_or_else(|| self.first_of_all(slice, index, table), Ok)?;
         while !table.is_full() {
-            self.add_row(slice, index, rule, table);
+            self.add_row(slice, index, rule, table)?;
             if !subject.rules()[rule].find_next(self.rules.of_mut(rule), text, &mut walk) {
                 return Ok(());
             }
@@ -200,74 +230,77 @@ impl<'l> RowFinder<'l> {
         Ok(())
     }
 
-    /// Finds the first match. A record gives all its rows or none, so if values can fail, all are checked first.
-    fn first_of_all(&mut self, text: &str) -> Result<(usize, Walk), Rejection> {
-        let list = &self.layout.subject.list;
-        if !self.checked.is_empty() {
-            let (rule, mut walk) = list.find_all(&mut self.rules, text).ok_or(Rejection::NoMatch)?;
-            check(&self.checked, rule, self.rules.of(rule), text)?;
-            while list.rules()[rule].find_next(self.rules.of_mut(rule), text, &mut walk) {
-                check(&self.checked, rule, self.rules.of(rule), text)?;
-            }
+    /// Finds the first match. A record gives all its rows or none, so if values can fail, all are tried first.
+    fn first_of_all(
+        &mut self,
+        slice: &Slice<'_>,
+        index: usize,
+        table: &mut SpanTable,
+    ) -> Result<(usize, Walk), Rejection> {
+        let (list, text) = (&self.layout.subject.list, slice.record(index).text);
+        if self.can_fail {
+            let (remarks, extras) = (self.builder.take_remarks(), std::mem::take(&mut table.extras));
+            let mut try_all = || {
+                let (rule, mut walk) = list.find_all(&mut self.rules, text).ok_or(Rejection::NoMatch)?;
+                loop {
+                    self.add_row(slice, index, rule, table)?;
+                    (table.rows, table.extras) = (table.rows - 1, Extras::default());
+                    if !list.rules()[rule].find_next(self.rules.of_mut(rule), text, &mut walk) {
+                        return Ok(());
+                    }
+                }
+            };
+            let outcome: Result<(), Rejection> = try_all();
+            (self.builder.remarks, table.extras) = (remarks, extras);
+            outcome?;
         }
         list.find_all(&mut self.rules, text).ok_or(Rejection::NoMatch)
     }
 
-    fn add_row(&self, slice: &Slice<'_>, index: usize, rule: usize, table: &mut SpanTable) {
-        let (record, found) = (slice.record(index), self.rules.of(rule));
-        debug_assert_proofs(self.layout, rule, found, record.text);
+    fn add_row(
+        &mut self,
+        slice: &Slice<'_>,
+        index: usize,
+        rule: usize,
+        table: &mut SpanTable,
+    ) -> Result<(), Rejection> {
+        let found = Found { record: slice.record(index), rule, scratch: self.rules.of(rule), rounds: None };
+        let (spans, filling) =
+            (&mut table.spans[table.rows * table.width..][..table.width], &self.fillings[rule]);
+        spans.fill(Span::NULL);
+        copy_spans(&filling.copied, found.scratch, found.record.start(), spans);
+        filling.complete(&mut self.builder, found, spans, &mut table.extras)?;
         table.origins[table.rows] = RowOrigin { record: index as u32, rule: rule as u32 };
-        table.push_nulls();
-        let spans = &mut table.spans[(table.rows - 1) * table.width..][..table.width];
-        copy_spans(&self.fields[rule], found, record.start(), spans);
-        for (column, capture) in self.lists.iter().filter_map(|column| Some((column, column.captures[rule]?)))
-        {
-            let first = table.rounds.len();
-            table.rounds.extend(found.rounds(capture).map(|(start, end)| span([start, end], record.start())));
-            spans[column.index] = Span { start: first as u32, length: (table.rounds.len() - first) as u32 };
-        }
+        table.rows += 1;
+        Ok(())
     }
 }
 
-#[inline(always)]
-fn span([start, end]: [usize; 2], offset: usize) -> Span {
-    let span = Span { start: start.wrapping_add(offset) as u32, length: end.wrapping_sub(start) as u32 };
-    std::hint::select_unpredictable(start == usize::MAX, Span::NULL, span)
+impl Filling<'_> {
+    /// Does all that is left once the spans are copied.
+    #[inline]
+    fn complete(
+        &self,
+        builder: &mut Builder<'_>,
+        found: Found<'_>,
+        spans: &mut [Span],
+        extras: &mut Extras,
+    ) -> Result<(), Rejection> {
+        for column in &self.finished {
+            let span = &mut spans[column.index];
+            *span =
+                builder.finish(column, *span, found.record.slice.text, extras).map_err(Rejection::Misfit)?;
+            debug_assert!(column.nullable || !span.is_null(), "a null in {column:?}");
+        }
+        for column in &self.built {
+            spans[column.index] = builder.build(column, found, extras).map_err(Rejection::Misfit)?;
+        }
+        Ok(())
+    }
 }
 
 #[inline(always)]
 fn copy_spans(fields: &[(usize, usize)], found: &Scratch, offset: usize, spans: &mut [Span]) {
     let slots = found.slots();
     fields.iter().for_each(|&(column, capture)| spans[column] = span(slots[capture], offset));
-}
-
-/// A value of this column that is not as its typing says.
-fn misfit<'t>(column: &Column, rule: usize, found: &Scratch, text: &'t str) -> Option<&'t str> {
-    let (capture, fails) = (column.captures[rule]?, |value: &&str| !admits(&column.typing, value));
-    match column.list {
-        true => found.rounds(capture).map(|(start, end)| &text[start..end]).find(fails),
-        false => found.value(capture, text).filter(fails),
-    }
-}
-
-fn check(columns: &[&Column], rule: usize, found: &Scratch, text: &str) -> Result<(), Rejection> {
-    columns.iter().try_for_each(|column| match misfit(column, rule, found, text) {
-        Some(value) => {
-            let (field, value) = (column.name.clone(), value.to_owned());
-            Err(Rejection::Misfit(Box::new(Misfit { field, value, kind: column.kind() })))
-        }
-        None => Ok(()),
-    })
-}
-
-/// In a debug build, checks all that was proved of a match.
-#[inline(always)]
-fn debug_assert_proofs(layout: &Layout, rule: usize, found: &Scratch, text: &str) {
-    for column in layout.columns.iter().filter(|column| cfg!(debug_assertions) && column.is_field()) {
-        assert_eq!(misfit(column, rule, found, text), None, "a wrong proof of {column:?}");
-        let value = column.captures[rule].and_then(|capture| found.value(capture, text));
-        let is_empty_number =
-            |value| column.content == Content::Value && Cell::parse(value, column.kind()) == Some(Cell::Null);
-        assert!(column.nullable || column.list || !value.is_none_or(is_empty_number), "a null in {column:?}");
-    }
 }

@@ -1,16 +1,19 @@
 //! The spans of many rows, side by side. Matching fills them in one loop, and a format reads them in another, by row
 //! or by column. Each loop is then small enough to keep its state in registers.
 
+use rexact_analysis::Kind;
 use rexact_input::Slice;
+use rexact_time::Time;
 
 use super::cell::Cell;
-use crate::columns::layout::{Column, Content};
+use crate::columns::column::{Column, Content};
 use crate::columns::typing::Typing;
 
 /// A table is full with this many spans, which fit the processor's cache.
 const MOST_SPANS: usize = 8 << 10;
 
-/// Some bytes of a slice's text. In a column of lists, some of the table's `rounds` instead.
+/// Some bytes of a slice's text. For a list, an object or a map, some of the [`Extras::parts`] instead, and
+/// for a time, its index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Span {
     pub start: u32,
@@ -47,14 +50,22 @@ pub struct SpanTable {
     pub(super) origins: Vec<RowOrigin>,
     /// Row after row. A column that is no field is always null.
     pub(super) spans: Vec<Span>,
-    pub(super) rounds: Vec<Span>,
+    pub(super) extras: Extras,
+}
+
+/// What the spans of the rows refer to, besides the text.
+#[derive(Default)]
+pub struct Extras {
+    /// The items of each list or map, and the members of each object, side by side.
+    pub parts: Vec<Span>,
+    pub times: Vec<Time>,
 }
 
 /// One row of a table.
 pub struct TableRow<'a> {
     pub origin: RowOrigin,
     pub spans: &'a [Span],
-    rounds: &'a [Span],
+    extras: &'a Extras,
     slice: &'a Slice<'a>,
 }
 
@@ -62,17 +73,18 @@ impl SpanTable {
     pub fn new(width: usize) -> SpanTable {
         let capacity = MOST_SPANS.div_ceil(width);
         let (origins, spans) = (vec![RowOrigin::default(); capacity], vec![Span::NULL; capacity * width]);
-        SpanTable { width, rows: 0, origins, spans, rounds: Vec::new() }
+        SpanTable { width, rows: 0, origins, spans, extras: Extras::default() }
     }
 
     #[inline(always)]
     pub fn is_full(&self) -> bool {
-        self.rows == self.origins.len() || self.rounds.len() >= MOST_SPANS
+        self.rows == self.origins.len() || self.extras.parts.len() >= MOST_SPANS
     }
 
     pub fn clear(&mut self) {
         self.rows = 0;
-        self.rounds.clear();
+        self.extras.parts.clear();
+        self.extras.times.clear();
     }
 
     /// Adds a row with no value for any field. The table must not be full.
@@ -84,7 +96,7 @@ impl SpanTable {
     #[inline(always)]
     pub fn row<'a>(&'a self, index: usize, slice: &'a Slice<'a>) -> TableRow<'a> {
         let spans = &self.spans[index * self.width..][..self.width];
-        TableRow { origin: self.origins[index], spans, rounds: &self.rounds, slice }
+        TableRow { origin: self.origins[index], spans, extras: &self.extras, slice }
     }
 
     pub fn iter<'a>(&'a self, slice: &'a Slice<'a>) -> impl Iterator<Item = TableRow<'a>> {
@@ -96,6 +108,12 @@ impl SpanTable {
         self.origins[first..self.rows].iter().zip(self.spans[first * self.width..].chunks_exact(self.width))
     }
 
+    /// The time that this span of a column of times stands for.
+    #[inline(always)]
+    pub fn time(&self, span: Span) -> Option<Time> {
+        self.extras.times.get(span.start as usize).copied()
+    }
+
     #[inline(always)]
     pub fn column(&self, index: usize) -> impl ExactSizeIterator<Item = Span> + Clone {
         self.spans[..self.rows * self.width].chunks_exact(self.width).map(move |row| row[index])
@@ -103,38 +121,44 @@ impl SpanTable {
 }
 
 impl<'a> TableRow<'a> {
-    /// The cell of a column that is no list.
+    /// The items of a list or a map, or the members of an object; `None` if it is null.
+    #[inline]
+    pub fn parts(&self, span: Span) -> Option<&'a [Span]> {
+        (!span.is_null()).then(|| &self.extras.parts[span.range()])
+    }
+
+    /// The cell of a scalar column, which has this span.
     #[inline(always)]
-    pub fn cell(&self, column: &Column) -> Cell<'a> {
+    pub fn cell(&self, column: &Column, span: Span) -> Cell<'a> {
+        let record = || self.slice.record(self.origin.record as usize);
         match column.content {
-            Content::Value | Content::Span => self.cell_at(column, self.spans[column.index]),
             Content::File => Cell::Text(self.slice.file),
-            Content::Line => Cell::Integer(self.slice.record(self.origin.record as usize).line().into()),
+            Content::Line => Cell::Integer(record().line().into()),
             Content::Rule => Cell::Integer(i128::from(self.origin.rule) + 1),
+            _ if span.is_null() => Cell::Null,
+            Content::Span => {
+                let start = span.start as usize - record().start();
+                Cell::Span(start, start + span.length as usize)
+            }
+            Content::Value => self.value(&column.typing, span),
         }
-    }
-
-    /// The items of a column of lists; `None` if this row's rule does not have it.
-    pub fn items<'c>(&'c self, column: &'c Column) -> Option<impl Iterator<Item = Cell<'a>> + 'c> {
-        let list = Some(self.spans[column.index]).filter(|list| !list.is_null())?;
-        Some(self.rounds[list.range()].iter().map(|&span| self.cell_at(column, span)))
     }
 
     #[inline(always)]
-    fn cell_at(&self, column: &Column, span: Span) -> Cell<'a> {
-        if span.is_null() {
-            return Cell::Null;
-        } else if column.content == Content::Span {
-            let start = span.start as usize - self.slice.record(self.origin.record as usize).start();
-            return Cell::Span(start, start + span.length as usize);
-        }
-        let text = &self.slice.text[span.range()];
-        match column.typing {
-            Typing::Text | Typing::Words(_) => Cell::Text(text),
-            Typing::Printed(_) => Cell::Printed(text),
+    fn value(&self, typing: &Typing, span: Span) -> Cell<'a> {
+        let text = || &self.slice.text[span.range()];
+        match typing {
+            Typing::Text | Typing::Words(_) => Cell::Text(text()),
+            Typing::Printed(_) => Cell::Printed(text()),
+            Typing::Converted { kind: Kind::Timestamp, .. } => {
+                Cell::Timestamp(self.extras.times[span.start as usize])
+            }
+            Typing::Converted { kind: Kind::Date, .. } => Cell::Date(self.extras.times[span.start as usize]),
             // The finder has turned away every record with a value that does not convert. If a proof
             // that there is none were wrong, the value would still not pass for null.
-            Typing::Converted { kind, .. } => Cell::parse(text, kind).unwrap_or(Cell::Text(text)),
+            Typing::Converted { kind, reader, .. } => {
+                Cell::read(text(), *kind, reader).unwrap_or(Cell::Text(text()))
+            }
         }
     }
 }

@@ -6,9 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::GroupInfo;
 use crate::ast::{Node, NodeKind};
+use crate::dialect::{SharedNames, Syntax};
 use crate::pattern::Field;
 
-pub(super) fn collect(root: &Node, groups: &[GroupInfo]) -> Vec<Field> {
+pub(super) fn collect(root: &Node, groups: &[GroupInfo], syntax: &Syntax) -> Vec<Field> {
     let mut repeated = vec![false; groups.len()];
     mark_repeated(root, false, &mut repeated);
     let mut fields: Vec<Field> = Vec::new();
@@ -26,6 +27,7 @@ pub(super) fn collect(root: &Node, groups: &[GroupInfo]) -> Vec<Field> {
                 capture: number,
                 repeated: false,
                 conversions: vec![],
+                items: vec![],
             });
         }
         let field = &mut fields[index];
@@ -37,7 +39,40 @@ pub(super) fn collect(root: &Node, groups: &[GroupInfo]) -> Vec<Field> {
             next_capture += 1;
         }
     }
+    let shared = fields
+        .iter_mut()
+        .filter(|field| field.groups.len() > 1 && syntax.shared_names == SharedNames::Listed);
+    for field in shared.filter(|field| most_set(root, &field.groups) > 1) {
+        // Logstash goes through the values of `%{INT:a}` before those of a `%{WORD:a}` that comes between them.
+        let spelling = |group: usize| (&groups[group].definition, groups[group].conversion);
+        field.items = field.groups.clone();
+        field.items.sort_by_cached_key(|&group| {
+            field.groups.iter().position(|&first| spelling(first) == spelling(group))
+        });
+    }
     fields
+}
+
+/// How many of these groups, which are in order, one match of `node` can set.
+pub(super) fn most_set(node: &Node, groups: &[usize]) -> usize {
+    let mut most = usize::from(is_one_of(node, groups));
+    match node.kind {
+        NodeKind::Look(_, look) if look.negated => {}
+        NodeKind::Repeat(_, count) if count.max.is_none_or(|max| max > 1) => {
+            node.walk(&mut |inner| most += usize::from(is_one_of(inner, groups)))
+        }
+        _ => {
+            for child in node.children() {
+                let own = most_set(child, groups);
+                most = if matches!(node.kind, NodeKind::Alternation(_)) { most.max(own) } else { most + own };
+            }
+        }
+    }
+    most
+}
+
+pub(super) fn is_one_of(node: &Node, groups: &[usize]) -> bool {
+    matches!(node.kind, NodeKind::Group(_, Some(number)) if groups.binary_search(&number).is_ok())
 }
 
 fn mark_repeated(node: &Node, mut inside: bool, repeated: &mut [bool]) {

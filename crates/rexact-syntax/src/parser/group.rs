@@ -1,11 +1,12 @@
 //! Everything that starts with `(`.
 
 use super::{GroupInfo, Parsed, Parser};
-use crate::ast::{Look, Node, NodeKind};
+use crate::ast::{Look, Node, NodeKind, Side};
+use crate::dialect::{BACK_REFERENCE, LookBehinds, SharedNames};
 
 /// What follows `(` in the constructs that have no regular meaning, and why each is refused.
 const REFUSED: [(&str, &str); 12] = [
-    ("?P=", "back-references are not supported: no linear-time matcher can check them"),
+    ("?P=", BACK_REFERENCE),
     ("?P>", "recursion is not supported: it is beyond regular languages"),
     ("?&", "recursion is not supported: it is beyond regular languages"),
     ("?R", "recursion is not supported: it is beyond regular languages"),
@@ -28,7 +29,7 @@ enum Opening {
 
 impl Parser<'_> {
     /// Reads on after the `(` at `start`. A bare `(?i)` gives no node.
-    pub(super) fn group(&mut self, start: usize) -> Parsed<Option<Node>> {
+    pub(super) fn group(&mut self, start: usize, is_first: bool) -> Parsed<Option<Node>> {
         let kind = match self.opening(start)? {
             Opening::Group(number) => NodeKind::Group(self.body(start)?, number),
             Opening::Atomic => {
@@ -37,7 +38,7 @@ impl Parser<'_> {
                 NodeKind::Atomic(body)
             }
             Opening::Look(look) => self.look_around(look, start)?,
-            Opening::Flags => return self.flag_group(start),
+            Opening::Flags => return self.flag_group(start, is_first),
         };
         Ok(Some(self.node(kind, start)))
     }
@@ -55,14 +56,22 @@ impl Parser<'_> {
         } else if let Some(opening) = ["=", "!", "<=", "<!"].into_iter().find(|opening| self.eat(opening)) {
             Opening::Look(Look { behind: opening.starts_with('<'), negated: opening.ends_with('!') })
         } else if let Some(opening) = ["<", "P<", "'"].into_iter().find(|opening| self.eat(opening)) {
+            if !self.syntax.name_openings.contains(&opening) {
+                let (engine, usual) = (self.syntax.engine, self.syntax.name_openings[0]);
+                return Err(
+                    self.syntax(format!("in {engine} a named group is written `(?{usual}name>…)`"), start)
+                );
+            }
             let name = self.group_name(if opening == "'" { "'" } else { ">" })?;
-            Opening::Group(Some(self.add_group(GroupInfo { name: Some(name.into()), conversion: None })))
+            Opening::Group(Some(
+                self.add_group(GroupInfo { name: Some(name.into()), ..GroupInfo::default() }),
+            ))
         } else {
             Opening::Flags
         })
     }
 
-    fn body(&mut self, start: usize) -> Parsed<Box<Node>> {
+    pub(super) fn body(&mut self, start: usize) -> Parsed<Box<Node>> {
         let body = self.nested(start, Parser::alternation)?;
         if !self.eat(")") {
             return Err(self.unclosed("group", start));
@@ -78,12 +87,36 @@ impl Parser<'_> {
         self.is_in_look_behind |= look.behind;
         let body = self.body(start)?;
         self.is_in_look_behind = outside;
-        let varies = || body.branches().iter().any(|branch| branch.fixed_length().is_none());
-        if look.behind && !look.negated && body.sets_groups() && varies() {
-            let message = "a look-behind of varying length cannot capture: write `(?:…)`, or fix its length";
-            return Err(self.unsupported(message, start));
+        if look.behind {
+            self.check_look_behind(&body, look, start)?;
         }
         Ok(NodeKind::Look(body, look))
+    }
+
+    fn check_look_behind(&self, body: &Node, look: Look, start: usize) -> Parsed<()> {
+        let varies = body.branches().iter().any(|branch| branch.fixed_length().is_none());
+        let needs = |what: &str| {
+            Err(self.syntax(format!("in {} a look-behind must have {what}", self.syntax.engine), start))
+        };
+        let sees_ahead =
+            |node: &Node| matches!(&node.kind, NodeKind::Assertion(one) if one.side != Side::Before);
+        match self.syntax.look_behinds {
+            LookBehinds::Fixed if body.fixed_length().is_none() => needs("one length"),
+            LookBehinds::FixedBranches if varies => needs("one length in each alternative"),
+            LookBehinds::Bounded | LookBehinds::BoundedAndCut if body.lengths().1.is_none() => {
+                needs("a greatest length")
+            }
+            LookBehinds::BoundedAndCut if varies && body.any(&sees_ahead) => {
+                let message = "an assertion in a look-behind of varying length is not supported: PCRE2 hides what follows from it";
+                Err(self.unsupported(message, start))
+            }
+            _ if varies && !look.negated && body.sets_groups() => {
+                let message =
+                    "a look-behind of varying length cannot capture: write `(?:…)`, or fix its length";
+                Err(self.unsupported(message, start))
+            }
+            _ => Ok(()),
+        }
     }
 
     pub(super) fn check_look_ahead(&self, start: usize) -> Parsed<()> {
@@ -117,7 +150,22 @@ impl Parser<'_> {
             return Err(self.syntax(format!("expected the group's name, then `{closing}`"), start));
         }
         self.check_field_name(&name, start)?;
-        Ok(name)
+        let (engine, (is_allowed, rule)) = (self.syntax.engine, self.syntax.names);
+        let is_taken = || {
+            self.groups.iter().any(|group| group.name.as_deref() == Some(&name) && group.definition.is_none())
+        };
+        match self.syntax.shared_names {
+            _ if !is_allowed(&name) => {
+                Err(self.syntax(format!("in {engine} a group's name has {rule}"), start))
+            }
+            SharedNames::FirstSet if !self.flags.shares_names && is_taken() => {
+                Err(self.syntax(format!("in {engine} two groups share a name only after `(?J)`"), start))
+            }
+            SharedNames::Forbidden if is_taken() => {
+                Err(self.syntax(format!("in {engine} no two groups share a name"), start))
+            }
+            _ => Ok(name),
+        }
     }
 
     pub(super) fn check_field_name(&self, name: &str, start: usize) -> Parsed<()> {
@@ -128,66 +176,9 @@ impl Parser<'_> {
         }
         Ok(())
     }
-
-    /// `(?flags)` and `(?flags:…)`, of which `(?:…)` is the plainest.
-    fn flag_group(&mut self, start: usize) -> Parsed<Option<Node>> {
-        if self.rest().trim_start_matches(['+', '-']).starts_with(|c: char| c.is_ascii_digit()) {
-            self.take_while(|c| c != ')');
-            return Err(self.unsupported("recursion is not supported: it is beyond regular languages", start));
-        }
-        let outside = self.flags;
-        self.read_flags(start)?;
-        let body = if self.eat(":") {
-            self.body(start)?
-        } else if self.eat(")") && self.flags.ruby {
-            // Ruby's `(?i)` opens a group that runs to the end of the one around it.
-            Box::new(self.nested(start, Parser::alternation)?)
-        } else {
-            return Ok(None);
-        };
-        self.flags = outside;
-        Ok(Some(self.node(NodeKind::Group(body, None), start)))
-    }
-
-    fn read_flags(&mut self, start: usize) -> Parsed<()> {
-        let ruby = self.flags.ruby;
-        let (mut on, mut has_double_x) = (true, false);
-        let resets = !ruby && self.eat("^");
-        if resets {
-            let (ungreedy, unicode) = (self.flags.ungreedy, self.flags.unicode);
-            self.flags = super::Flags { ungreedy, unicode, ..Default::default() };
-        }
-        while !matches!(self.peek(), Some(':' | ')')) {
-            let at = self.cursor.at;
-            match self.bump() {
-                Some('-') if on && !resets => on = false,
-                Some('i') => self.flags.ignore_case = on,
-                Some('u') => self.flags.unicode = on,
-                Some('x') => {
-                    self.flags.extended = on;
-                    // A single `x` ends an `xx` from outside, but not one in the same brackets.
-                    has_double_x |= !ruby && self.eat("x");
-                    self.flags.extended_classes = has_double_x && on;
-                }
-                Some('m') if ruby => self.flags.dot_all = on,
-                Some('m') => self.flags.multi_line = on,
-                Some('s') if !ruby => self.flags.dot_all = on,
-                Some('U') if !ruby => self.flags.ungreedy = on,
-                Some('n') if !ruby => self.flags.only_named = on,
-                // Groups may always share a name.
-                Some('J') if !ruby => {}
-                Some(c) => {
-                    let known = if ruby { "i, m, x and u" } else { "i, m, s, x, U and u" };
-                    return Err(self.syntax(format!("{c:?} is no flag: the flags are {known}"), at));
-                }
-                None => return Err(self.unclosed("group", start)),
-            }
-        }
-        Ok(())
-    }
 }
 
 /// Logstash's fields look like `[source][ip]`, `@timestamp` or `from-zone`.
-pub(super) fn is_field_char(c: char) -> bool {
+fn is_field_char(c: char) -> bool {
     c.is_alphanumeric() || "_-.@[]".contains(c)
 }

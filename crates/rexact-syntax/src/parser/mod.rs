@@ -1,23 +1,26 @@
-//! A recursive-descent parser for PCRE2's syntax and, inside definitions, Oniguruma's Ruby syntax.
+//! A recursive-descent parser. Where the dialects differ, it asks their table.
 
 mod class;
 mod escape;
 mod fields;
+mod flags;
 mod group;
+mod long_folds;
 mod reference;
 mod repeat;
+mod restrictions;
 
 use std::sync::Arc;
 
 use rexact_charset::CharSet;
 use rustc_hash::FxHashMap;
 
-use crate::ast::{Assertion, Node, NodeKind, Side, Span};
+use crate::ast::{Node, NodeKind, Span};
 use crate::definitions::Definitions;
+use crate::dialect::{Comments, Dialect, Escape, Flags, Meaning, Members, Syntax};
 use crate::error::{Error, ErrorKind, Origin};
 use crate::limits::Limits;
 use crate::pattern::{Conversion, Pattern, Source, places};
-use crate::unicode;
 
 /// How to read a pattern.
 #[derive(Clone, Debug, Default)]
@@ -27,58 +30,55 @@ pub struct Options {
     pub dot_all: bool,
     pub extended: bool,
     pub unicode: bool,
+    /// For a dialect in which `\w` or `\b` is Unicode unasked.
+    pub ascii: bool,
+    pub dialect: Dialect,
     pub definitions: Definitions,
     pub limits: Limits,
     pub origin: Origin,
 }
 
 pub fn parse(text: &str, options: &Options) -> Result<Pattern, Error> {
-    let text: Arc<str> = text.into();
-    let flags = Flags {
-        ignore_case: options.ignore_case,
-        multi_line: options.multi_line,
-        dot_all: options.dot_all,
-        extended: options.extended,
-        unicode: options.unicode,
-        ..Flags::default()
-    };
+    let pattern = parse_with(text, options, false)?;
+    let named = pattern.group_names.iter().flatten().count();
+    match options.dialect.syntax().names_silence_brackets
+        && (1..pattern.group_names.len() - 1).contains(&named)
+    {
+        true => parse_with(text, options, true),
+        false => Ok(pattern),
+    }
+    .and_then(|pattern| restrictions::check(&pattern).map(|()| pattern))
+}
+
+fn parse_with(text: &str, options: &Options, only_named: bool) -> Result<Pattern, Error> {
+    let (text, syntax): (Arc<str>, _) = (text.into(), options.dialect.syntax());
     let mut parser = Parser {
         options,
         sources: vec![Source { text: text.clone(), origin: Arc::new(options.origin.clone()), used_at: None }],
-        cursor: Cursor { text, source: 0, at: 0, quoting: false },
-        flags,
+        cursor: Cursor { text, source: 0, at: 0, quoting: false, listing_codes: false },
+        syntax,
+        flags: Flags { only_named, ..Flags::default() },
         groups: vec![GroupInfo::default()],
         depth: 0,
         length: 0,
         is_in_look_behind: false,
         classes: FxHashMap::default(),
+        spelled: CharSet::default(),
+        meanings: FxHashMap::default(),
     };
+    parser.set_first_flags();
     let root = parser.source()?;
-    let fields = fields::collect(&root, &parser.groups);
+    let fields = fields::collect(&root, &parser.groups, syntax);
     let group_names = parser.groups.into_iter().map(|group| group.name).collect();
-    Ok(Pattern { root, group_names, fields, sources: parser.sources })
-}
-
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-struct Flags {
-    ignore_case: bool,
-    multi_line: bool,
-    dot_all: bool,
-    extended: bool,
-    /// `(?xx)`: blanks in classes are skipped too.
-    extended_classes: bool,
-    ungreedy: bool,
-    unicode: bool,
-    /// Plain brackets capture nothing.
-    only_named: bool,
-    ruby: bool,
-    built_in: bool,
+    Ok(Pattern { root, group_names, fields, dialect: options.dialect, sources: parser.sources })
 }
 
 #[derive(Clone, Default)]
 struct GroupInfo {
     name: Option<Arc<str>>,
     conversion: Option<Conversion>,
+    /// For `%{NAME:field}`, the name of the definition.
+    definition: Option<String>,
 }
 
 struct Cursor {
@@ -87,12 +87,16 @@ struct Cursor {
     at: usize,
     /// Between `\Q` and `\E`.
     quoting: bool,
+    /// Between the codes of Ruby's `\u{61 62}`.
+    listing_codes: bool,
 }
 
 struct Parser<'a> {
     options: &'a Options,
     sources: Vec<Source>,
     cursor: Cursor,
+    /// That of the current source.
+    syntax: &'static Syntax,
     flags: Flags,
     groups: Vec<GroupInfo>,
     depth: usize,
@@ -101,6 +105,10 @@ struct Parser<'a> {
     is_in_look_behind: bool,
     /// Classes by their spelling, so that a large one is built and stored once.
     classes: FxHashMap<(String, Flags), CharSet>,
+    /// Where case is folded late: the members of the last class that come from no shorthand.
+    spelled: CharSet,
+    /// Each [`Meaning::Like`] so far, parsed.
+    meanings: FxHashMap<&'static str, Node>,
 }
 
 type Parsed<T> = Result<T, Error>;
@@ -134,14 +142,18 @@ impl Parser<'_> {
 
     fn concatenation(&mut self) -> Parsed<Node> {
         let start = self.cursor.at;
-        let mut pieces = Vec::new();
+        // `letters` has the character of each piece that is one whose case is ignored, where that matters.
+        let (mut pieces, mut letters) = (Vec::new(), Vec::new());
         loop {
             self.skip_ignored()?;
             if self.peek().is_none_or(|c| !self.cursor.quoting && matches!(c, '|' | ')')) {
+                let pieces = self.with_long_folds(pieces, &letters)?;
                 return Ok(self.sequence(pieces, NodeKind::Concat, start));
             }
-            if let Some(atom) = self.atom()? {
-                pieces.push(self.repeats(atom)?);
+            if let Some(atom) = self.atom(pieces.is_empty() && start == 0)? {
+                let piece = self.repeats(atom)?;
+                letters.extend(self.folds_to_several().then(|| self.letter_of(&piece)));
+                pieces.push(piece);
             }
         }
     }
@@ -155,9 +167,12 @@ impl Parser<'_> {
     }
 
     /// One item that a repeat could follow; `None` after a bare `(?i)`.
-    fn atom(&mut self) -> Parsed<Option<Node>> {
+    fn atom(&mut self, is_first: bool) -> Parsed<Option<Node>> {
         let start = self.cursor.at;
-        if !self.cursor.quoting {
+        if self.cursor.listing_codes {
+            let c = self.listed_code(start)?;
+            return Ok(Some(self.node(self.literal(c), start)));
+        } else if !self.cursor.quoting {
             if self.count()?.is_some() {
                 return Err(self.nothing_to_repeat(start));
             }
@@ -166,7 +181,11 @@ impl Parser<'_> {
             }
         }
         let Some(c) = self.bump() else { return Ok(None) };
-        if c == '(' && !self.cursor.quoting { self.group(start) } else { self.leaf(c, start).map(Some) }
+        if c == '(' && !self.cursor.quoting {
+            self.group(start, is_first)
+        } else {
+            self.leaf(c, start).map(Some)
+        }
     }
 
     fn leaf(&mut self, c: char, start: usize) -> Parsed<Node> {
@@ -174,28 +193,47 @@ impl Parser<'_> {
             _ if self.cursor.quoting => self.literal(c),
             '[' => NodeKind::Class(self.class(start)?),
             '\\' => self.escape(start)?,
-            '.' => NodeKind::Class(if self.flags.dot_all { CharSet::any() } else { CharSet::line() }),
-            '^' if self.flags.multi_line => NodeKind::Assertion(Assertion {
-                side: Side::LineStart,
-                set: CharSet::single('\n'),
-                negated: false,
-            }),
-            '^' => NodeKind::Assertion(Assertion::start_of_text()),
-            '$' if self.flags.multi_line => {
-                NodeKind::Assertion(Assertion { side: Side::After, set: CharSet::line(), negated: true })
+            '.' | '^' | '$' => self.special(c, start)?,
+            '{' if !self.syntax.counts.has_literal_brace => {
+                return Err(self.syntax("this `{` starts no count: write `\\{` for the character", start));
             }
-            '$' => NodeKind::Assertion(Assertion::end_of_text()),
             _ => self.literal(c),
         };
         Ok(self.node(kind, start))
     }
 
-    fn literal(&self, c: char) -> NodeKind {
-        NodeKind::Class(self.folded(CharSet::single(c)))
+    /// What the dialect makes of `.`, `^`, `$`, or an escape that is no character.
+    fn special(&mut self, c: char, start: usize) -> Parsed<NodeKind> {
+        let text = match (self.syntax.special)(c, self.flags) {
+            Meaning::Class(set) => return Ok(NodeKind::Class(set)),
+            Meaning::Assertion(assertion) => return Ok(NodeKind::Assertion(assertion)),
+            Meaning::Like(text) => text,
+        };
+        let mut node = match self.meanings.get(text) {
+            Some(node) => node.clone(),
+            None => self.meanings.entry(text).or_insert(parse(text, &Options::default())?.root).clone(),
+        };
+        node.place_all_at(self.span(start));
+        let sees_far = |node: &Node| match &node.kind {
+            NodeKind::Look(body, look) => !look.behind && !matches!(body.kind, NodeKind::Class(_)),
+            kind => matches!(kind, NodeKind::Atomic(_)),
+        };
+        if node.any(&sees_far) {
+            self.check_look_ahead(start)?;
+        }
+        Ok(node.kind)
     }
 
-    fn folded(&self, set: CharSet) -> CharSet {
-        if self.flags.ignore_case { unicode::fold_case(&set) } else { set }
+    fn literal(&self, c: char) -> NodeKind {
+        NodeKind::Class(self.folded(CharSet::single(c), Members::Characters))
+    }
+
+    fn folded(&self, set: CharSet, members: Members) -> CharSet {
+        if self.flags.ignore_case && !set.is_empty() {
+            (self.syntax.fold)(&set, members, self.flags)
+        } else {
+            set
+        }
     }
 
     /// Passes over comments, `\Q`, `\E` and, under `x`, white space.
@@ -203,29 +241,42 @@ impl Parser<'_> {
         loop {
             self.skip_quote_marks();
             let start = self.cursor.at;
-            let blank = |c| {
-                matches!(c, '\t'..='\r' | ' ' | '\u{85}' | '\u{200E}' | '\u{200F}' | '\u{2028}' | '\u{2029}')
-            };
-            if self.cursor.quoting {
+            if self.cursor.quoting || self.cursor.listing_codes {
                 return Ok(());
-            } else if self.eat("(?#") {
-                self.take_while(|c| c != ')');
-                if !self.eat(")") {
-                    return Err(self.syntax("this comment is never closed", start));
-                }
-            } else if self.flags.extended && self.eat("#") {
-                self.take_while(|c| c != '\n');
-            } else if !self.flags.extended || self.take_while(blank).is_empty() {
+            } else if self.syntax.comments != Comments::None && self.eat("(?#") {
+                self.skip_comment(start)?;
+            } else if !self.flags.extended || !self.skip_blanks() {
                 return Ok(());
             }
         }
     }
 
+    fn skip_comment(&mut self, start: usize) -> Parsed<()> {
+        loop {
+            match self.bump() {
+                None => return Err(self.syntax("this comment is never closed", start)),
+                Some(')') => return Ok(()),
+                Some('\\') if self.syntax.comments == Comments::WithEscapes => _ = self.bump(),
+                Some(_) => {}
+            }
+        }
+    }
+
+    /// Passes over white space or a `#` comment, and returns whether there was any.
+    fn skip_blanks(&mut self) -> bool {
+        let blanks = self.syntax.blanks;
+        match self.peek() {
+            Some('#') => !self.take_while(|c| c != '\n').is_empty(),
+            _ => !self.take_while(|c| blanks.contains(c)).is_empty(),
+        }
+    }
+
     fn skip_quote_marks(&mut self) {
-        while !self.flags.ruby {
-            if self.eat("\\E") {
+        while self.rest().starts_with('\\') {
+            let is_mark = |parser: &Self, letter| parser.escape_for(letter) == Some(Escape::Quote);
+            if (self.cursor.quoting || is_mark(self, 'E')) && self.eat("\\E") {
                 self.cursor.quoting = false;
-            } else if !self.cursor.quoting && self.eat("\\Q") {
+            } else if !self.cursor.quoting && is_mark(self, 'Q') && self.eat("\\Q") {
                 self.cursor.quoting = true;
             } else {
                 return;
@@ -236,11 +287,11 @@ impl Parser<'_> {
     /// Runs `parse` one level deeper, and restores the flags after it.
     fn nested<T>(&mut self, start: usize, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         self.check_depth(1, start)?;
-        let outside = self.flags;
+        let outside = (self.flags, self.syntax);
         self.depth += 1;
         let parsed = parse(self);
         self.depth -= 1;
-        self.flags = outside;
+        (self.flags, self.syntax) = outside;
         parsed
     }
 

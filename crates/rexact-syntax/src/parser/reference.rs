@@ -1,11 +1,23 @@
 //! `%{NAME}`, `%{NAME:field}` and `%{NAME:field:int}`.
 
-use super::group::is_field_char;
-use super::{Cursor, Flags, GroupInfo, Parsed, Parser};
+use super::{Cursor, GroupInfo, Parsed, Parser};
 use crate::ast::{Node, NodeKind};
-use crate::definitions::{Definition, is_name_char};
+use crate::definitions::{Definition, is_built_in, is_name_char};
+use crate::dialect::{DEFINITIONS, Dialect, Flags, Repertoire};
 use crate::error::ErrorKind;
 use crate::pattern::{Conversion, Source};
+
+/// Logstash's two, and those of Elasticsearch and Fluentd.
+const CONVERSIONS: [(&str, Conversion); 8] = [
+    ("int", Conversion::Int),
+    ("integer", Conversion::Int),
+    ("long", Conversion::Int),
+    ("float", Conversion::Float),
+    ("double", Conversion::Float),
+    ("boolean", Conversion::Bool),
+    ("bool", Conversion::Bool),
+    ("string", Conversion::Text),
+];
 
 impl Parser<'_> {
     /// Reads a use of a definition, if one is next. `%{2}` is none: it repeats a percent sign.
@@ -14,12 +26,18 @@ impl Parser<'_> {
         if !self.eat("%{") {
             return Ok(None);
         }
+        self.check_is_not_skipped(start)?;
         let name = self.take_while(is_name_char).to_owned();
-        if name.chars().all(|c| c.is_ascii_digit()) || !matches!(self.peek(), Some(':' | '}')) {
+        // To these engines it is text, as in Apache's `%{Referer}i`.
+        let may_be_text = matches!(self.options.dialect, Dialect::Pcre2 | Dialect::Python | Dialect::Ruby)
+            && !self.flags.in_definition
+            && self.peek() == Some('}');
+        let is_text = may_be_text && self.options.definitions.get(&name).is_none();
+        if is_text || name.chars().all(|c| c.is_ascii_digit()) || !matches!(self.peek(), Some(':' | '}')) {
             self.cursor.at = start;
             return Ok(None);
         }
-        let group = self.eat(":").then(|| self.reference_field()).transpose()?;
+        let group = self.eat(":").then(|| self.reference_field(&name)).transpose()?;
         if !self.eat("}") {
             self.bump();
             return Err(self.syntax("expected `%{NAME}`, `%{NAME:field}` or `%{NAME:field:int}`", start));
@@ -30,21 +48,34 @@ impl Parser<'_> {
         Ok(Some(self.node(NodeKind::Group(Box::new(body), number), start)))
     }
 
-    fn reference_field(&mut self) -> Parsed<GroupInfo> {
+    /// A name whose line in a pattern file was skipped must not pass for text.
+    fn check_is_not_skipped(&mut self, start: usize) -> Parsed<()> {
+        let Some(skipped) = self.options.definitions.skipped_at_front_of(self.rest()) else { return Ok(()) };
+        self.take_while(|c| c != '}');
+        self.bump();
+        Err(self.error(ErrorKind::Definition, format!("this definition was skipped at {skipped}"), start))
+    }
+
+    fn reference_field(&mut self, definition: &str) -> Parsed<GroupInfo> {
         let start = self.cursor.at;
-        let name = self.take_while(is_field_char).to_owned();
+        let written = self.take_while(|c| !c.is_control() && !":{}=\"\\ ".contains(c));
+        // Logstash drops what follows the last bracket of `[a][b]?`, which its own definitions rely on.
+        let name = written.strip_suffix('?').filter(|name| name.ends_with(']')).unwrap_or(written).to_owned();
         if name.is_empty() {
             return Err(self.syntax("expected the field's name", start));
         }
         self.check_field_name(&name, start)?;
         let start = self.cursor.at + 1;
-        let conversion = match self.eat(":").then(|| self.take_while(is_name_char)) {
-            None => None,
-            Some("int") => Some(Conversion::Int),
-            Some("float") => Some(Conversion::Float),
-            Some(_) => return Err(self.syntax("a field converts to `int` or `float`", start)),
-        };
-        Ok(GroupInfo { name: Some(name.into()), conversion })
+        let suffix = self.eat(":").then(|| self.take_while(is_name_char).to_owned());
+        let conversion =
+            CONVERSIONS.iter().find(|known| Some(known.0) == suffix.as_deref()).map(|known| known.1);
+        // Logstash passes over any other suffix.
+        if suffix.is_some() && conversion.is_none() && self.options.dialect != Dialect::Logstash {
+            let message =
+                "a field converts to `int`, `integer`, `long`, `float`, `double`, `boolean` or `string`";
+            return Err(self.syntax(message, start));
+        }
+        Ok(GroupInfo { name: Some(name.into()), conversion, definition: Some(definition.to_owned()) })
     }
 
     fn definition(&self, name: &str, start: usize) -> Parsed<Definition> {
@@ -75,13 +106,30 @@ impl Parser<'_> {
     }
 
     fn expand(&mut self, definition: Definition, start: usize) -> Parsed<Node> {
-        let (built_in, Definition { text, origin }) = (definition.is_built_in(), definition);
+        let (built_in, Definition { text, origin }) = (is_built_in(&definition.origin), definition);
         let source = self.sources.len() as u32;
         self.sources.push(Source { text: text.clone(), origin, used_at: Some(self.span(start)) });
-        let Flags { ignore_case, dot_all, unicode, .. } = self.flags;
-        let ruby = Flags { ruby: true, built_in, multi_line: true, only_named: true, ..Flags::default() };
-        self.flags = Flags { ignore_case, dot_all, unicode, ..ruby };
-        let outside = std::mem::replace(&mut self.cursor, Cursor { text, source, at: 0, quoting: false });
+        let Flags { ignore_case, dot_all, extended, repertoire, .. } = self.flags;
+        // In Ruby and Logstash a definition is read as the pattern is, and Logstash pastes it in as text.
+        let is_native = matches!(self.options.dialect, Dialect::Ruby | Dialect::Logstash) && !built_in;
+        self.syntax = if is_native { self.options.dialect.syntax() } else { &DEFINITIONS };
+        self.flags = Flags {
+            ignore_case,
+            dot_all,
+            extended: extended && is_native && self.options.dialect == Dialect::Logstash,
+            repertoire: if is_native || repertoire == Repertoire::Unicode {
+                repertoire
+            } else {
+                Repertoire::Usual
+            },
+            multi_line: true,
+            only_named: true,
+            in_definition: true,
+            in_built_in: built_in,
+            ..Flags::default()
+        };
+        let cursor = Cursor { text, source, at: 0, quoting: false, listing_codes: false };
+        let outside = std::mem::replace(&mut self.cursor, cursor);
         let body = self.source();
         self.cursor = outside;
         body

@@ -9,36 +9,49 @@ impl Parser<'_> {
     /// Wraps `atom` in the repeats that follow it. Only Ruby's syntax lets them stack.
     pub(super) fn repeats(&mut self, mut atom: Node) -> Parsed<Node> {
         let start = atom.span.start as usize;
-        let is_anchor = matches!(atom.kind, NodeKind::Assertion(_) | NodeKind::Look(..))
-            && !self.cursor.text[start..].starts_with('(');
-        let mut height = None;
+        let is_bare = !self.cursor.text[start..].starts_with(['(', '%']);
+        let is_anchor = is_bare && atom.fixed_length() == Some(0);
+        let (counts, mut height) = (self.syntax.counts, None);
         loop {
             self.skip_ignored()?;
-            let operator = self.cursor.at;
-            let Some(mut count) = (if self.cursor.quoting { None } else { self.count()? }) else {
-                return Ok(atom);
+            let (operator, is_text) = (self.cursor.at, self.cursor.quoting || self.cursor.listing_codes);
+            let Some(mut count) = (if is_text { None } else { self.count()? }) else {
+                return Ok(self.with_long_folds_of_class(atom, None));
             };
             let stacked = is_repeat(&atom);
-            if is_anchor || (stacked && !self.flags.ruby) {
+            if is_anchor && !counts.on_anchors || stacked && !counts.stack {
                 return Err(self.nothing_to_repeat(operator));
             }
             if stacked {
                 let height = height.get_or_insert_with(|| height_of(&atom));
                 *height += 1;
                 self.check_depth(*height, operator)?;
+            } else if is_bare && matches!(atom.kind, NodeKind::Alternation(_)) {
+                // Java's `\R` gives nothing back once it is repeated.
+                atom = Node { span: atom.span, kind: NodeKind::Atomic(Box::new(atom)) };
+                self.check_atomic(&atom, start)?;
             }
             // In Ruby, `{n,m}+` repeats a repeat and `{n}?` is optional.
-            let braces = self.flags.ruby && self.cursor.text[operator..].starts_with('{');
+            let braces = counts.stack && self.cursor.text[operator..].starts_with('{');
             let exact = braces && !self.cursor.text[operator..self.cursor.at].contains(',');
             let mut span = self.span(start);
-            self.skip_ignored()?;
+            if counts.has_loose_modes {
+                self.skip_ignored()?;
+            }
             let lazy = !self.cursor.quoting && !exact && self.eat("?");
             let possessive = !self.cursor.quoting && !lazy && !braces && self.eat("+");
             if lazy || possessive {
                 span = self.span(start);
             }
+            if possessive && counts.has_atomic_rounds && count.min > 1 && atom.fixed_length().is_none() {
+                atom = Node { span: atom.span, kind: NodeKind::Atomic(Box::new(atom)) };
+            }
+            self.check_folds_of_rounds(&atom, count)?;
             count.lazy = !possessive && lazy != self.flags.ungreedy;
-            atom = Node { kind: NodeKind::Repeat(Box::new(atom), count), span };
+            atom = Node {
+                kind: NodeKind::Repeat(Box::new(self.with_long_folds_of_class(atom, Some(count))), count),
+                span,
+            };
             if possessive {
                 self.check_atomic(&atom, start)?;
                 atom = Node { kind: NodeKind::Atomic(Box::new(atom)), span };
@@ -73,12 +86,18 @@ impl Parser<'_> {
     fn braces(&mut self) -> Option<(u32, Option<u32>)> {
         self.eat("{").then_some(())?;
         let min = self.bound();
-        let max = if self.eat(",") { self.bound() } else { min };
-        (self.eat("}") && min.or(max).is_some()).then(|| (min.unwrap_or(0), max))
+        let has_comma = self.eat(",");
+        let max = if has_comma { self.bound() } else { min };
+        let is_count = match (min, max) {
+            (Some(_), _) => true,
+            (None, Some(_)) => self.syntax.counts.has_open_minimum,
+            (None, None) => has_comma && self.syntax.counts.has_open_both,
+        };
+        (self.eat("}") && is_count).then(|| (min.unwrap_or(0), max))
     }
 
     fn bound(&mut self) -> Option<u32> {
-        let blanks = if self.flags.ruby { "" } else { " \t" };
+        let blanks = self.syntax.counts.blanks;
         self.take_while(|c| blanks.contains(c));
         let digits = self.take_while(|c| c.is_ascii_digit());
         let number = (!digits.is_empty()).then(|| digits.parse().unwrap_or(u32::MAX));

@@ -116,6 +116,10 @@ pub fn explanation(explanation: &Explanation, rule: Option<usize>) -> Value {
     report
 }
 
-pub fn definitions(listed: &[(&str, &str)]) -> Value {
-    json!({"patterns": listed.iter().map(|&(name, text)| (name.to_owned(), text.into())).collect::<Map<_, _>>()})
+pub fn definitions(listed: &[(&str, &str)], all: &crate::Definitions) -> Value {
+    let patterns: Map<_, _> = listed.iter().map(|&(name, text)| (name.to_owned(), text.into())).collect();
+    let samples = listed.iter().map(|&(name, _)| (name.to_owned(), all.samples(name).collect::<Vec<_>>()));
+    let samples: Map<_, _> =
+        samples.filter(|(_, lines)| !lines.is_empty()).map(|(name, lines)| (name, lines.into())).collect();
+    json!({"patterns": patterns, "samples": samples})
 }

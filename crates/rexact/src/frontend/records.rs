@@ -3,7 +3,7 @@
 use arrow_array::{ArrayRef, RecordBatch};
 use arrow_schema::SchemaRef;
 use rexact_analysis::Inferred;
-use rexact_records::{Column, Layout, Rewrite, SqlLists};
+use rexact_records::{Column, Layout, Rewrite, SqlLists, time_kind};
 
 use crate::records::{Error, Extractor, Notice};
 use crate::{Analysis, FieldType, Kind};
@@ -44,9 +44,18 @@ pub fn types_with_advice(
 }
 
 fn advice(layout: &Layout, inferred: &Inferred, field: &FieldType) -> Option<String> {
-    let Column { typing, name, .. } = layout.columns.iter().find(|column| column.name == field.name)?;
+    let own = layout.subject.rules()[inferred.rule].pattern().field(&field.name)?;
+    let Column { typing, path: name, .. } =
+        layout.column_of(inferred.rule, &[&own.groups[..], &[own.capture]].concat())?;
     let ask = || Some(format!("--type {name}={} or --numbers asks for a number", inferred.number_kind()?));
     Some(match (typing.kind(), field.scalar.filter(|_| field.lossless)) {
+        (Kind::String, _) if let Some(kind) = time_kind(&inferred.values) => {
+            format!("string; it looks like a {kind}, and --times or --type {name}={kind} asks for that")
+        }
+        (Kind::Timestamp, _) if typing.time().is_some_and(|(_, is_utc)| is_utc) => "timestamp, in UTC".into(),
+        (Kind::Timestamp, _) => {
+            "timestamp, local unless its text has a zone; --timezone puts all in UTC".into()
+        }
         (Kind::String, Some(_)) if layout.columns_of_rule.len() > 1 => {
             format!("string, as other rules share the field; {}", ask()?)
         }

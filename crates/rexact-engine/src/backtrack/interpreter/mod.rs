@@ -11,7 +11,7 @@ mod text;
 
 pub use self::choices::Machine;
 use self::choices::PLAIN;
-use super::op::{ENTRY, Literal, NEAR_SLOTS, Op};
+use super::op::{ENTRY, LOG_SLOTS, Literal, NEAR_SLOTS, Op};
 use super::ranked::RankedRepeat;
 use super::{Outcome, RETRY};
 use crate::vector::{Scanner, Task};
@@ -135,6 +135,8 @@ impl<'a, S: Scanner, const BACKTRACKS: bool, const BASIC: bool> Interpreter<'a, 
             Op::Near(slot, bytes) => require(self.at + bytes >= self.slots[*slot as usize]),
             Op::TrySave(slot) => self.save_undoably(*slot, self.at),
             Op::Keep(slot) => self.save_undoably(*slot, self.slots[*slot as usize]),
+            Op::StartLog(log) => self.set(*log as usize, *log as usize + 2),
+            Op::Log(log, open) => self.log(*log as usize, *open as usize),
             Op::Return(slot) => self.move_to(self.slots[*slot as usize]),
             Op::Arrive(slot) => require(self.at == self.slots[*slot as usize]),
             Op::Assertion(test) => require(test.holds(self.text, self.at)),
@@ -164,6 +166,16 @@ impl<'a, S: Scanner, const BACKTRACKS: bool, const BASIC: bool> Interpreter<'a, 
     fn set(&mut self, slot: usize, value: usize) -> Flow {
         self.slots[slot] = value;
         Ok(())
+    }
+
+    #[inline(always)]
+    fn log(&mut self, log: usize, open: usize) -> Flow {
+        let (end, round) = (self.slots[log], [open / 2, self.slots[open], self.at]);
+        if end >= log + 2 + LOG_SLOTS {
+            return Err(Stop::GaveUp);
+        }
+        self.slots[end..end + 3].copy_from_slice(&round);
+        self.set(log, end + 3)
     }
 
     #[inline(always)]

@@ -6,7 +6,7 @@ use super::generator::*;
 use crate::backtrack::RETRY;
 use crate::backtrack::branch::{Branch, Way};
 use crate::backtrack::first::First;
-use crate::backtrack::op::{FAIL, LANES, Op, Pc};
+use crate::backtrack::op::{FAIL, LANES, LOG_SLOTS, Op, Pc};
 use crate::hir::Slot;
 
 /// A branch with more ways jumps through a table.
@@ -36,6 +36,8 @@ impl Generator<'_> {
                 self.asm.store(slot(*own), AT);
             }
             Op::Keep(own) => self.keep(*own),
+            Op::StartLog(log) => self.asm.set(slot(*log), *log as i32 + 2),
+            Op::Log(log, open) => self.log(*log, *open),
             Op::IfEmpty(own, target) => {
                 let target = self.target(*target);
                 self.asm.alu(Alu::Cmp, AT, slot(*own));
@@ -155,6 +157,19 @@ impl Generator<'_> {
         });
         self.asm.mov(B, slot(own));
         self.push_choice(&[B], undo);
+    }
+
+    /// The log's end moves in steps of three from its start, so the test keeps all three stores within its slots.
+    fn log(&mut self, log: Slot, open: Slot) {
+        self.asm.mov(A, slot(log));
+        self.asm.alu_with(Alu::Cmp, A, (log as usize + 2 + LOG_SLOTS) as i32);
+        self.asm.jump_if(If::NOT_BELOW, self.routines.out_of_fuel);
+        self.asm.mov(B, slot(open));
+        self.asm.set(SLOTS.scaled(A, 8), open as i32 / 2);
+        self.asm.store(SLOTS.scaled(A, 8).plus(8), B);
+        self.asm.store(SLOTS.scaled(A, 8).plus(16), AT);
+        self.asm.alu_with(Alu::Add, A, 3);
+        self.asm.store(slot(log), A);
     }
 
     fn cut(&mut self, mark: Slot) {

@@ -1,6 +1,6 @@
 //! Parquet. Each thread encodes and compresses its own row groups.
 //!
-//! The `parquet` crate writes the file, and encodes numbers and lists. Most columns of a log are plain [`strings`],
+//! The `parquet` crate writes the file, and encodes numbers and nested columns. Most columns of a log are plain [`strings`],
 //! and those are encoded here, straight from the text that was read: through Arrow arrays, that takes several times
 //! as long as the matching.
 
@@ -28,12 +28,14 @@ use self::pages::{Compressor, codec_of};
 use self::strings::StringColumn;
 use super::batch::ColumnBuilder;
 use super::sink::{Sink, unproved_notices, worker};
-use crate::columns::layout::{Content, Layout};
+use crate::columns::column::Shape;
+use crate::columns::layout::Layout;
 use crate::columns::schema::arrow_schema;
 use crate::error::Error;
 use crate::options::Compression;
 use crate::pipeline::job::{Job, Turn, Worker};
 use crate::pipeline::output::Destination;
+use crate::remarks::Remarks;
 use crate::rows::table::SpanTable;
 
 /// A batch this small is still in the processor's cache when it is encoded.
@@ -55,7 +57,8 @@ type Writer = (SerializedFileWriter<BufWriter<Destination>>, String);
 /// One thread's row group. Each column is in one of the two lists, with its index.
 struct RowGroup<'l> {
     job: &'l Parquet,
-    strings: Vec<(usize, StringColumn)>,
+    /// Each also with its index among the file's columns, which are the scalars at any depth.
+    strings: Vec<(usize, usize, StringColumn)>,
     others: Vec<(usize, ColumnBuilder<'l>)>,
     /// For the `others`, once the group has begun.
     writers: Vec<ArrowColumnWriter>,
@@ -95,15 +98,18 @@ impl Job for Parquet {
     type Writer = Writer;
 
     fn worker(&self) -> impl Worker<Writer> {
-        let (mut strings, mut others) = (Vec::new(), Vec::new());
+        let (mut strings, mut others, mut leaf) = (Vec::new(), Vec::new(), 0);
         for (index, column) in self.layout.columns.iter().enumerate() {
-            let is_string = column.content == Content::Value && !column.list && column.kind() == Kind::String;
+            let is_string = column.is_plain_value() && column.kind() == Kind::String;
             match is_string && self.layout.subject.fast_path() != FastPath::Off {
-                true => {
-                    strings.push((index, StringColumn::new(column.nullable, self.descriptors[index].clone())))
-                }
+                true => strings.push((
+                    index,
+                    leaf,
+                    StringColumn::new(column.nullable, self.descriptors[leaf].clone()),
+                )),
                 false => others.push((index, ColumnBuilder::new(column))),
             }
+            leaf += column.and_below().iter().filter(|below| below.shape == Shape::Scalar).count();
         }
         let (writers, compressor) = (Vec::new(), Compressor::new(self.compression));
         let group = RowGroup { job: self, strings, others, writers, compressor, unencoded: 0, rows: 0 };
@@ -126,12 +132,14 @@ impl RowGroup<'_> {
             return Ok(());
         } else if self.writers.is_empty() {
             let all = self.job.factory.create_column_writers(0)?.into_iter().enumerate();
-            let is_other = |index: &usize| self.others.binary_search_by_key(index, |other| other.0).is_ok();
+            let is_other =
+                |index: &usize| self.strings.binary_search_by_key(index, |string| string.1).is_err();
             self.writers = all.filter(|(index, _)| is_other(index)).map(|(_, writer)| writer).collect();
         }
-        for ((index, builder), writer) in self.others.iter_mut().zip(&mut self.writers) {
+        let mut writers = self.writers.iter_mut();
+        for (index, builder) in &mut self.others {
             let leaves = compute_leaves(self.job.schema.field(*index), &builder.finish()?)?;
-            leaves.iter().try_for_each(|leaf| writer.write(leaf))?;
+            leaves.iter().zip(&mut writers).try_for_each(|(leaf, writer)| writer.write(leaf))?;
         }
         Ok(())
     }
@@ -140,7 +148,7 @@ impl RowGroup<'_> {
 impl Sink<Writer> for RowGroup<'_> {
     fn add(&mut self, table: &SpanTable, slice: &Slice<'_>) -> Result<(), Error> {
         let failed = |error: ParquetError| Error::encoding(&self.job.name, &error);
-        for (index, column) in &mut self.strings {
+        for (index, _, column) in &mut self.strings {
             column
                 .extend(slice.text.as_bytes(), table.column(*index), &mut self.compressor)
                 .map_err(failed)?;
@@ -149,6 +157,10 @@ impl Sink<Writer> for RowGroup<'_> {
         self.unencoded += table.rows;
         self.rows += table.rows;
         if self.unencoded >= BATCH_ROWS { self.encode_others().map_err(failed) } else { Ok(()) }
+    }
+
+    fn add_remarks(&mut self, remarks: &mut Remarks) {
+        self.others.iter_mut().for_each(|(_, builder)| builder.add_remarks(remarks));
     }
 
     fn is_full(&self) -> bool {
@@ -164,7 +176,7 @@ impl Sink<Writer> for RowGroup<'_> {
         let strings = self
             .strings
             .iter_mut()
-            .map(|(index, column)| Ok((*index, column.finish(&mut self.compressor)?, column)));
+            .map(|(_, leaf, column)| Ok((*leaf, column.finish(&mut self.compressor)?, column)));
         let mut strings = strings.collect::<Result<Vec<_>, _>>().map_err(failed)?.into_iter().peekable();
         let others: Result<Vec<_>, _> = self.writers.drain(..).map(ArrowColumnWriter::close).collect();
         let mut others = others.map_err(failed)?.into_iter();

@@ -2,10 +2,13 @@
 
 use std::io::Write;
 
+use rexact_time::Printer;
+
 use super::escape::{Escaper, TextFormat};
-use crate::columns::layout::{Column, Content, Layout};
+use crate::columns::column::{Column, Content, Shape};
+use crate::columns::layout::Layout;
 use crate::rows::cell::Cell;
-use crate::rows::table::TableRow;
+use crate::rows::table::{Span, TableRow};
 
 pub struct Cells {
     /// Text that a spreadsheet would run as a formula gets an apostrophe in front.
@@ -42,11 +45,13 @@ impl Cells {
 
     /// The cell of CSV or TSV, into an empty `out`.
     pub fn delimited(&self, row: &TableRow<'_>, column: &Column, out: &mut Vec<u8>) {
-        if column.list || column.content == Content::Span {
+        if column.shape != Shape::Scalar || column.content == Content::Span {
             self.json_of(row, column).into_iter().for_each(|json| self.text(&json, out));
         } else {
-            match row.cell(column) {
+            match row.cell(column, row.spans[column.index]) {
                 Cell::Null => {}
+                Cell::Timestamp(time) => out.extend_from_slice(Printer::default().timestamp(time)),
+                Cell::Date(time) => out.extend_from_slice(Printer::default().date(time)),
                 Cell::Text(text) => self.text(text, out),
                 cell => self.json_cell(cell, out),
             }
@@ -58,7 +63,7 @@ impl Cells {
         }
     }
 
-    /// The column's cell or list as JSON; `None` if it is null.
+    /// The column's value as JSON; `None` if it is null.
     pub fn json_of(&self, row: &TableRow<'_>, column: &Column) -> Option<String> {
         let mut out = Vec::new();
         self.json(row, column, &mut out);
@@ -66,16 +71,41 @@ impl Cells {
     }
 
     pub fn json(&self, row: &TableRow<'_>, column: &Column, out: &mut Vec<u8>) {
-        if !column.list {
-            return self.json_cell(row.cell(column), out);
+        self.json_at(row, column, row.spans[column.index], out);
+    }
+
+    /// An object has only the members that the row's rule has.
+    fn json_at(&self, row: &TableRow<'_>, column: &Column, span: Span, out: &mut Vec<u8>) {
+        if column.shape == Shape::Scalar {
+            return self.json_cell(row.cell(column, span), out);
         }
-        let Some(items) = row.items(column) else { return self.json_cell(Cell::Null, out) };
-        out.push(b'[');
-        for (index, item) in items.enumerate() {
-            out.extend((index > 0).then_some(b','));
-            self.json_cell(item, out);
+        let Some(parts) = row.parts(span) else { return self.json_cell(Cell::Null, out) };
+        let (brackets, first) = (if column.shape == Shape::List { b"[]" } else { b"{}" }, out.len());
+        for (index, &part) in parts.iter().enumerate() {
+            let member = &column.members[if column.shape == Shape::Object { index } else { 0 }];
+            if !member.is_in_rule(row.origin.rule as usize) {
+                continue;
+            }
+            out.push(if out.len() == first { brackets[0] } else { b',' });
+            match (
+                column.shape,
+                &member.members[..],
+                (column.shape == Shape::Map).then(|| row.parts(part)).flatten(),
+            ) {
+                (Shape::Map, [key, value], Some(&[key_span, value_span])) => {
+                    self.json_cell(row.cell(key, key_span), out);
+                    out.push(b':');
+                    self.json_at(row, value, value_span, out);
+                }
+                (Shape::Object, ..) => {
+                    self.json.write(&member.name, out);
+                    out.push(b':');
+                    self.json_at(row, member, part, out);
+                }
+                _ => self.json_at(row, member, part, out),
+            }
         }
-        out.push(b']');
+        out.extend_from_slice(&brackets[usize::from(out.len() > first)..]);
     }
 
     #[inline]
@@ -91,6 +121,12 @@ impl Cells {
             // Writing to a vector cannot fail.
             Cell::Float(value) => _ = write!(out, "{value:?}"),
             Cell::Bool(value) => _ = write!(out, "{value}"),
+            Cell::Timestamp(time) => {
+                out.extend([b"\"", Printer::default().timestamp(time), b"\""].into_iter().flatten())
+            }
+            Cell::Date(time) => {
+                out.extend([b"\"", Printer::default().date(time), b"\""].into_iter().flatten())
+            }
             Cell::Span(start, end) => _ = write!(out, "[{start},{end}]"),
         }
     }

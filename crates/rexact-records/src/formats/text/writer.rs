@@ -5,10 +5,12 @@ use std::ops::Range;
 use rexact_analysis::Kind;
 use rexact_engine::FastPath;
 use rexact_input::Slice;
+use rexact_time::Printer;
 
 use super::cells::Cells;
 use super::escape::{PlainText, TextFormat};
-use crate::columns::layout::{Column, Content, Layout};
+use crate::columns::column::Column;
+use crate::columns::layout::Layout;
 use crate::error::Error;
 use crate::formats::buffer::Buffer;
 use crate::formats::sink::Sink;
@@ -27,6 +29,8 @@ struct Position<'l> {
     key: Vec<u8>,
     key_length: u32,
     is_quoted: bool,
+    /// For a column of timestamps on the fast path.
+    printer: Option<Printer>,
 }
 
 pub struct TextWriter<'l> {
@@ -48,13 +52,14 @@ impl<'l> TextWriter<'l> {
         let (cells, path) = (Cells::new(layout, format, spreadsheet_safe), layout.subject.fast_path());
         let is_lone_csv = format == TextFormat::Csv && layout.columns.len() == 1;
         let position = |index: usize, column: &'l Column| {
-            let is_text = column.content == Content::Value && !column.list && !column.typing.is_converted();
+            let is_text = column.is_plain_value() && !column.typing.is_converted();
             let is_verbatim = is_text && !spreadsheet_safe && !is_lone_csv && path != FastPath::Off;
             let mut key = vec![if index == 0 { b'{' } else { b',' }];
             cells.json_string(&column.name, &mut key);
             let (key_length, is_quoted) = (key.len() as u32 + 1, column.kind() == Kind::String);
             key.extend(b":\"".iter().chain(&[0; 32]));
-            Position { column, is_verbatim, key, key_length, is_quoted }
+            let printer = (column.kind() == Kind::Timestamp && path != FastPath::Off).then(Printer::default);
+            Position { column, is_verbatim, key, key_length, is_quoted, printer }
         };
         let of_rule = |own: &Vec<usize>| {
             own.iter().enumerate().map(|(at, &index)| position(at, &layout.columns[index])).collect()
@@ -94,7 +99,7 @@ impl<'l> TextWriter<'l> {
     fn json_rows(&mut self, table: &SpanTable, slice: &Slice<'_>) {
         let (text, mut known, mut out) = (slice.text.as_bytes(), (0, 0), self.out.appender());
         for (row, (origin, spans)) in table.rows_from(0).enumerate() {
-            for position in &self.positions[origin.rule as usize] {
+            for position in &mut self.positions[origin.rule as usize] {
                 let (span, key) =
                     (spans[position.column.index], Span { start: 0, length: position.key_length });
                 if position.is_verbatim && !span.is_null() && self.plain.covers(slice, &mut known, span) {
@@ -106,6 +111,12 @@ impl<'l> TextWriter<'l> {
                     if position.is_quoted {
                         out.put(b"\"");
                     }
+                } else if let Some(printer) = &mut position.printer
+                    && let Some(time) = table.time(span)
+                {
+                    out.span(&position.key, Span { length: key.length + 1, ..key });
+                    let (text, length) = printer.padded(time);
+                    out.span_and(text, Span { start: 0, length }, b'"');
                 } else {
                     self.cell.clear();
                     self.cells.json(&table.row(row, slice), position.column, &mut self.cell);
@@ -164,12 +175,17 @@ impl<'l> TextWriter<'l> {
         let (text, separator, mut out) =
             (slice.text.as_bytes(), if IS_CSV { b',' } else { b'\t' }, self.out.appender());
         for (row, (_, spans)) in rows.clone().zip(table.rows_from(rows.start)) {
-            for (position, &span) in self.positions[0].iter().zip(spans) {
+            for (position, &span) in self.positions[0].iter_mut().zip(spans) {
                 if position.is_verbatim
                     && (span.is_null()
                         || (span.length > 0 || !IS_CSV) && self.plain.covers(slice, known, span))
                 {
                     out.span_and(text, span, separator);
+                } else if let Some(printer) = &mut position.printer
+                    && let Some(time) = table.time(span)
+                {
+                    let (text, length) = printer.padded(time);
+                    out.span_and(text, Span { start: 0, length }, separator);
                 } else {
                     self.cell.clear();
                     self.cells.delimited(&table.row(row, slice), position.column, &mut self.cell);

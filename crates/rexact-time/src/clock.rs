@@ -1,0 +1,253 @@
+//! From the parts of a text to a time: the calendar, the zone, and the year where the text has none.
+
+use std::time::SystemTime;
+
+use jiff::Timestamp;
+use jiff::civil::{Date, date};
+use jiff::tz::{AmbiguousOffset, TimeZone};
+
+use crate::format::{Format, Syntax, Zones};
+use crate::parser::{self, Parts, Scanner, Zone};
+use crate::pattern;
+use crate::time::{DAY, Time};
+
+/// RFC 2822's, and others that only one zone in the time zone database uses, with their hours east of Greenwich.
+const ABBREVIATIONS: [(&str, i32); 18] = [
+    ("UTC UT GMT WET", 0),
+    ("CET MET WEST WAT", 1),
+    ("CEST MEST EET CAT SAST", 2),
+    ("EEST MSK EAT", 3),
+    ("PKT", 5),
+    ("WIB", 7),
+    ("HKT AWST", 8),
+    ("JST KST", 9),
+    ("AEST", 10),
+    ("AEDT", 11),
+    ("NZST", 12),
+    ("NZDT", 13),
+    ("EDT", -4),
+    ("EST CDT", -5),
+    ("CST MDT", -6),
+    ("MST PDT", -7),
+    ("PST AKDT", -8),
+    ("HST", -10),
+];
+
+/// What the user says of the times that leave something out.
+#[derive(Clone, Debug, Default)]
+pub struct Surroundings {
+    pub zone: Option<TimeZone>,
+    /// The last day that a time with no year can have.
+    pub until: Option<Date>,
+}
+
+impl Surroundings {
+    /// The zone is a name of the time zone database, an offset such as `+01:00`, or `local`.
+    pub fn parse(zone: Option<&str>, until: Option<&str>) -> Result<Surroundings, String> {
+        let zone_named = |name: &str| {
+            match name {
+            "local" => TimeZone::try_system().map_err(|error| format!("this system's time zone is not known: {error}")),
+            "UTC" | "utc" | "Z" => Ok(TimeZone::UTC),
+            _ => jiff::fmt::temporal::DateTimeParser::new().parse_time_zone(name).map_err(|_| {
+                format!("there is no time zone `{name}`: give one such as `Europe/Oslo`, `UTC`, `+01:00` or `local`")
+            }),
+        }
+        };
+        let day = |text: &str| {
+            text.parse()
+                .map_err(|_| format!("`{text}` is no date for --until: give one such as `2031-12-31`"))
+        };
+        Ok(Surroundings { zone: zone.map(zone_named).transpose()?, until: until.map(day).transpose()? })
+    }
+}
+
+/// Reads the times of one field on one thread. Neighbouring times are close, so it keeps what it last worked out.
+#[derive(Clone, Debug)]
+pub struct Clock {
+    format: Format,
+    surroundings: Surroundings,
+    is_date: bool,
+    /// A time with no year lies before this second of the local clock, in this year or an earlier one.
+    limit: (i64, u32),
+    /// A year, a month and a day, and its first second.
+    last_day: ([u32; 3], i64),
+    /// A minute of the local clock, and the zone's offset in it.
+    last_offset: (i64, i32),
+    /// Whether a time has had no year.
+    pub has_supplied_year: bool,
+}
+
+fn first_second(day: Date) -> i64 {
+    day.duration_since(date(1970, 1, 1)).as_secs()
+}
+
+impl Clock {
+    /// If it `is_date`, each time is the start of the day that its text names.
+    pub fn new(format: Format, surroundings: Surroundings, is_date: bool) -> Clock {
+        let (limit, last_day, last_offset) = ((0, 0), ([1970, 1, 1], 0), (i64::MIN, 0));
+        let mut clock =
+            Clock { format, surroundings, is_date, limit, last_day, last_offset, has_supplied_year: false };
+        clock.set_last_change(SystemTime::now());
+        clock
+    }
+
+    /// Unless the last day is given, a time with no year is no later than a day after this.
+    pub fn set_last_change(&mut self, time: SystemTime) {
+        let seconds = match self.surroundings.until {
+            Some(day) => first_second(day) + DAY,
+            None => Timestamp::try_from(time).unwrap_or_default().as_second() + DAY + 1,
+        };
+        let seconds = seconds.clamp(Time::SECONDS.start + 1, Time::SECONDS.end);
+        if seconds != self.limit.0 {
+            self.limit =
+                (seconds, Time { seconds: seconds - 1, ..Time::default() }.date_time().year() as u32);
+        }
+    }
+
+    /// The last day on which a time with no year can be.
+    pub fn last_day(&self) -> Date {
+        Time { seconds: self.limit.0 - 1, ..Time::default() }.date_time().date()
+    }
+
+    /// `None` if the text is no time in the field's format, or that time does not exist.
+    #[inline]
+    pub fn read(&mut self, text: &str) -> Option<Time> {
+        let parts = match &self.format.syntax {
+            Syntax::Usual(order) => parser::parse(text, *order)?,
+            Syntax::UsualOrMonthAndDay => {
+                parser::parse_month_and_day(text).or_else(|| parser::parse(text, None))?
+            }
+            Syntax::Compact => parser::parse_compact(text)?,
+            Syntax::Pattern(format) => pattern::parse(format, text)?,
+            Syntax::Epoch(unit) => return self.of_epoch(text, *unit).filter(|time| self.holds(*time)),
+        };
+        let local = self.local_seconds(&parts)?;
+        let offset = match parts.zone {
+            _ if self.is_date => {
+                return Some(Time { seconds: local - local.rem_euclid(DAY), ..Time::default() })
+                    .filter(|&time| self.holds(time));
+            }
+            Zone::Offset(offset) => Some(offset),
+            Zone::Abbreviation(name) => Some(self.offset_named(name, local)?),
+            Zone::None if self.surroundings.zone.is_some() => Some(self.offset_at(local)?),
+            Zone::None => None,
+        };
+        let time = Time {
+            seconds: local - i64::from(offset.unwrap_or(0)),
+            nanoseconds: parts.nanosecond,
+            has_zone: offset.is_some(),
+        };
+        self.holds(time).then_some(time)
+    }
+
+    /// Whether the column's type can hold it.
+    #[inline(always)]
+    fn holds(&self, time: Time) -> bool {
+        let has_zone_as_promised = match self.format.zones {
+            _ if self.is_date || self.surroundings.zone.is_some() => true,
+            Zones::All => time.has_zone,
+            Zones::None => !time.has_zone,
+            Zones::Some => true,
+        };
+        has_zone_as_promised
+            && Time::SECONDS.contains(&time.seconds)
+            && !(self.format.is_fine && time.in_nanoseconds().is_none())
+    }
+
+    /// A leap second is the second before it.
+    #[inline(always)]
+    fn local_seconds(&mut self, parts: &Parts<'_>) -> Option<i64> {
+        let &Parts { year, month, day, hour, minute, second, .. } = parts;
+        (hour < 24 && minute < 60 && second <= 60).then_some(())?;
+        let within = i64::from(3600 * hour + 60 * minute + second.min(59));
+        if let Some(year) = year {
+            return Some(self.start_of([year, month, day])? + within);
+        }
+        self.has_supplied_year = true;
+        let (limit, last_year) = self.limit;
+        let ([known_year, known @ ..], start) = self.last_day;
+        if known == [month, day]
+            && known_year <= last_year
+            && (limit - 365 * DAY..limit).contains(&(start + within))
+        {
+            return Some(start + within);
+        }
+        // February has a 29th day once in eight years at least.
+        (last_year.saturating_sub(8)..=last_year)
+            .rev()
+            .find_map(|year| Some(self.start_of([year, month, day])? + within).filter(|&time| time < limit))
+    }
+
+    #[inline(always)]
+    fn start_of(&mut self, day: [u32; 3]) -> Option<i64> {
+        if day != self.last_day.0 {
+            let date =
+                Date::new(day[0].try_into().ok()?, day[1].try_into().ok()?, day[2].try_into().ok()?).ok()?;
+            self.last_day = (day, first_second(date));
+        }
+        Some(self.last_day.1)
+    }
+
+    fn offsets_at(&self, local: i64) -> Option<AmbiguousOffset> {
+        let time = Time { seconds: Time::SECONDS.contains(&local).then_some(local)?, ..Time::default() };
+        Some(self.surroundings.zone.as_ref()?.to_ambiguous_timestamp(time.date_time()).offset())
+    }
+
+    /// An hour that is skipped has none, and one that is repeated has that of its first pass.
+    #[inline]
+    fn offset_at(&mut self, local: i64) -> Option<i32> {
+        if local.div_euclid(60) != self.last_offset.0 {
+            let (AmbiguousOffset::Unambiguous { offset } | AmbiguousOffset::Fold { before: offset, .. }) =
+                self.offsets_at(local)?
+            else {
+                return None;
+            };
+            self.last_offset = (local.div_euclid(60), offset.seconds());
+        }
+        Some(self.last_offset.1)
+    }
+
+    /// The user's zone has the first say, as China's `CST` is not America's.
+    fn offset_named(&self, name: &[u8], local: i64) -> Option<i32> {
+        let candidates = match self.offsets_at(local) {
+            Some(AmbiguousOffset::Unambiguous { offset }) => [Some(offset), None],
+            Some(AmbiguousOffset::Fold { before, after }) => [Some(before), Some(after)],
+            _ => [None; 2],
+        };
+        let is_called_so = |&offset: &i32| {
+            let then = Time { seconds: local - i64::from(offset), ..Time::default() }.timestamp();
+            self.surroundings
+                .zone
+                .as_ref()
+                .is_some_and(|zone| zone.to_offset_info(then).abbreviation().as_bytes() == name)
+        };
+        candidates.into_iter().flatten().map(|offset| offset.seconds()).find(is_called_so).or_else(|| {
+            let known = ABBREVIATIONS
+                .iter()
+                .find(|known| known.0.as_bytes().split(|&byte| byte == b' ').any(|one| one == name));
+            known.map(|known| 3600 * known.1)
+        })
+    }
+
+    fn of_epoch(&self, text: &str, unit: Option<u32>) -> Option<Time> {
+        let (whole, fraction) = text.split_once(['.', ',']).unwrap_or((text, "0"));
+        let unit = unit
+            .or_else(|| [1_000_000_000, 1_000_000, 1000, 1].get(whole.len().checked_sub(9)? / 3).copied())?;
+        let mut scanner = Scanner(fraction.as_bytes());
+        let part = i128::from(scanner.fraction().filter(|_| scanner.0.is_empty())?) * i128::from(unit)
+            / 1_000_000_000;
+        let nanoseconds = i128::from(whole.parse::<i64>().ok()?) * i128::from(unit)
+            + if whole.starts_with('-') { -part } else { part };
+        let seconds = i64::try_from(nanoseconds.div_euclid(1_000_000_000))
+            .ok()
+            .filter(|seconds| Time::SECONDS.contains(seconds))?;
+        let time =
+            Time { seconds, nanoseconds: nanoseconds.rem_euclid(1_000_000_000) as u32, has_zone: true };
+        if !self.is_date {
+            return Some(time);
+        }
+        let day =
+            self.surroundings.zone.as_ref().unwrap_or(&TimeZone::UTC).to_datetime(time.timestamp()).date();
+        Some(Time { seconds: first_second(day), ..Time::default() })
+    }
+}
