@@ -17,39 +17,63 @@ def _compiled(pattern: str | Pattern, flags: int, dialect: Dialect | None) -> Pa
     return pattern if isinstance(pattern, Pattern) else compile(pattern, flags=flags, dialect=dialect)
 
 
-def search(pattern: str | Pattern, string: str, flags: int = 0, *, dialect: Dialect | None = None) -> Match | None:
+def search(
+    pattern: str | Pattern, string: str, flags: int = 0, *, dialect: Dialect | None = None
+) -> Match | None:
     return _compiled(pattern, flags, dialect).search(string)
 
 
-def match(pattern: str | Pattern, string: str, flags: int = 0, *, dialect: Dialect | None = None) -> Match | None:
+def match(
+    pattern: str | Pattern, string: str, flags: int = 0, *, dialect: Dialect | None = None
+) -> Match | None:
     return _compiled(pattern, flags, dialect).match(string)
 
 
-def fullmatch(pattern: str | Pattern, string: str, flags: int = 0, *, dialect: Dialect | None = None) -> Match | None:
+def fullmatch(
+    pattern: str | Pattern, string: str, flags: int = 0, *, dialect: Dialect | None = None
+) -> Match | None:
     return _compiled(pattern, flags, dialect).fullmatch(string)
 
 
-def finditer(pattern: str | Pattern, string: str, flags: int = 0, *, dialect: Dialect | None = None) -> Iterator[Match]:
+def finditer(
+    pattern: str | Pattern, string: str, flags: int = 0, *, dialect: Dialect | None = None
+) -> Iterator[Match]:
     return _compiled(pattern, flags, dialect).finditer(string)
 
 
-def findall(pattern: str | Pattern, string: str, flags: int = 0, *, dialect: Dialect | None = None) -> list[Any]:
+def findall(
+    pattern: str | Pattern, string: str, flags: int = 0, *, dialect: Dialect | None = None
+) -> list[Any]:
     return _compiled(pattern, flags, dialect).findall(string)
 
 
 def sub(
-    pattern: str | Pattern, repl: str | Callable[[Match], str], string: str, count: int = 0, flags: int = 0, *, dialect: Dialect | None = None
+    pattern: str | Pattern,
+    repl: str | Callable[[Match], str],
+    string: str,
+    count: int = 0,
+    flags: int = 0,
+    *,
+    dialect: Dialect | None = None,
 ) -> str:
     return _compiled(pattern, flags, dialect).sub(repl, string, count)
 
 
 def subn(
-    pattern: str | Pattern, repl: str | Callable[[Match], str], string: str, count: int = 0, flags: int = 0, *, dialect: Dialect | None = None
+    pattern: str | Pattern,
+    repl: str | Callable[[Match], str],
+    string: str,
+    count: int = 0,
+    flags: int = 0,
+    *,
+    dialect: Dialect | None = None,
 ) -> tuple[str, int]:
     return _compiled(pattern, flags, dialect).subn(repl, string, count)
 
 
-def split(pattern: str | Pattern, string: str, maxsplit: int = 0, flags: int = 0, *, dialect: Dialect | None = None) -> list[str | None]:
+def split(
+    pattern: str | Pattern, string: str, maxsplit: int = 0, flags: int = 0, *, dialect: Dialect | None = None
+) -> list[str | None]:
     return _compiled(pattern, flags, dialect).split(string, maxsplit)
 
 

@@ -104,7 +104,9 @@ def compile(
         "decimal": decimal,
         "nest": nest,
     }
-    return Pattern(text, settings | settings_of(flags) | {key: value for key, value in later.items() if value})
+    return Pattern(
+        text, settings | settings_of(flags) | {key: value for key, value in later.items() if value}
+    )
 
 
 class Pattern:
@@ -240,7 +242,12 @@ class Pattern:
             raise ValueError("a dialect cannot be given with a compiled pattern")
         settings = dict(self._settings)
         if other_dialect:
-            settings |= {"dialect": other_dialect, "policy": _policy_of(other_dialect), "context": [], "context_not": []}
+            settings |= {
+                "dialect": other_dialect,
+                "policy": _policy_of(other_dialect),
+                "context": [],
+                "context_not": [],
+            }
         elif other is None:
             settings["policy"] = "perl" if settings["policy"] == "longest" else "longest"
         if not isinstance(other, Pattern):

@@ -1,4 +1,5 @@
-"""On random rule lists, other people's readers find in every format the rows that `--text` gives."""
+"""On random rule lists, other people's readers find in every format the rows that `--text` gives; and on
+random nested patterns, the values that the lines were made from."""
 
 import csv
 import io
@@ -6,9 +7,11 @@ import json
 import os
 import random
 import re
+from datetime import UTC, date, datetime
 
 import duckdb
 import pandas as pd
+import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -101,3 +104,101 @@ def test_every_format_holds_the_rows_of_text(command, records, tmp_path, seed):
     assert_rows("parquet", pq.read_table(tmp_path / "out.parquet").to_pylist())
     result = duckdb.read_parquet(str(tmp_path / "out.parquet"))
     assert_rows("duckdb", [dict(zip(result.columns, row, strict=True)) for row in result.fetchall()])
+
+
+# A pattern, and texts that it takes with their values.
+LEAVES = [
+    ("%{HTTPDATE}", {"01/Jan/2027:00:30:00 +0100": datetime(2026, 12, 31, 23, 30, tzinfo=UTC)}),
+    (
+        r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d,\d{3}|-",
+        {"1969-12-31 23:59:59,250": datetime(1969, 12, 31, 23, 59, 59, 250000), "-": None},
+    ),
+    (
+        r"20\d\d-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{9}Z",
+        {"2026-03-01T00:00:00.000001000Z": datetime(2026, 3, 1, 0, 0, 0, 1, UTC)},
+    ),
+    (r"\d{4}/\d\d/\d\d", {"2024/02/29": date(2024, 2, 29), "1900/01/01": date(1900, 1, 1)}),
+    ("%{U16}|-", {"0": 0, "65535": 65535, "-": None}),
+    (r"\d\.\d", {"1.5": 1.5}),
+    ("true|false", {"true": True, "false": False}),
+    ("on|off", {"on": "on", "off": "off"}),
+    ("[^;<>]*", {"-": None} | {text: text for text in AWKWARD}),
+]
+
+
+def shape(rng, name, depth):
+    """A pattern for the field `name`, and a function that makes a text for it and the value."""
+    kind = rng.choice(["leaf", "leaf", "object", "object", "map"]) if depth else "leaf"
+    if kind == "leaf":
+        body, values = rng.choice(LEAVES)
+        pattern, make = f"(?<{name}>{body})", lambda: rng.choice([*values.items()])
+    elif kind == "object":
+        body, make = members(rng, depth - 1)
+        pattern = f"(?<{name}>{body})"
+    else:
+        body, values = rng.choice(LEAVES)
+
+        def make_map():
+            pairs = {key: rng.choice([*values.items()]) for key in rng.sample("pqr", rng.randrange(3))}
+            return "".join(f"<{k}={v[0]}>" for k, v in pairs.items()), {k: v[1] for k, v in pairs.items()}
+
+        return rf"(?:<(?<{name}>(?<key>\w)=(?<value>{body}))>)*", make_map
+    repeat = rng.choice(["", "?", "*"])
+
+    def make_rounds():
+        rounds = [make() for _ in range({"": 1, "?": rng.randrange(2), "*": rng.randrange(3)}[repeat])]
+        values = [value for _, value in rounds]
+        return "".join(f"<{text}>" for text, _ in rounds), values if repeat == "*" else (values or [None])[0]
+
+    return f"(?:<{pattern}>){repeat}", make_rounds
+
+
+def members(rng, depth):
+    shapes = {name: shape(rng, name, depth) for name in "abc"[: rng.randint(1, 3)]}
+
+    def make():
+        made = {name: one[1]() for name, one in shapes.items()}
+        return "".join(f"{text};" for text, _ in made.values()), {name: one[1] for name, one in made.items()}
+
+    return "".join(f"{one[0]};" for one in shapes.values()), make
+
+
+def is_same(found, expected):
+    """Text formats spell a time, and some readers give a map as a list of its pairs."""
+    if isinstance(expected, dict):
+        if isinstance(found, list):
+            found = dict(pair.values() if isinstance(pair, dict) else pair for pair in found)
+        return list(found) == list(expected) and all(is_same(found[key], expected[key]) for key in expected)
+    if isinstance(expected, list):
+        return len(found) == len(expected) and all(map(is_same, found, expected))
+    if isinstance(expected, date) and isinstance(found, str):
+        found = type(expected).fromisoformat(found)
+    return found == expected and isinstance(found, type(expected))
+
+
+@pytest.mark.parametrize("seed", range(ROUNDS))
+def test_every_format_holds_times_nulls_and_nested_values(command, records, tmp_path, seed):
+    pattern, make = members(random.Random(seed), 2)
+    lines, expected = zip(*(make() for _ in range(20)), strict=True)
+    arguments, log = ["-x", pattern, "--times", "--nest", "--null=-"], "\n".join(lines)
+
+    def assert_rows(reader, rows):
+        assert len(rows) == len(expected), (reader, pattern)
+        for row, values in zip(rows, expected, strict=True):
+            assert is_same(row, values), (reader, pattern, row, values)
+
+    rows = records(*arguments, input=log)
+    assert_rows("json", rows)
+    for format, dialect in (("csv", {}), ("tsv", {"delimiter": "\t", "quoting": csv.QUOTE_NONE})):
+        text = command("extract", *arguments, "--format", format, input=log)
+        _, *table = csv.reader(io.StringIO(text, newline=""), **dialect)
+        for cells, row in zip(table, rows, strict=True):
+            for cell, value in zip(cells or [""], row.values(), strict=True):
+                cell = unescaped(cell) if format == "tsv" else cell
+                assert cell == (value or "") if isinstance(value, str | None) else json.loads(cell) == value
+    for name in ("out.arrow", "out.parquet"):
+        command("extract", *arguments, "-o", tmp_path / name, input=log)
+    assert_rows("arrow", pa.ipc.open_file(tmp_path / "out.arrow").read_all().to_pylist())
+    assert_rows("parquet", pq.read_table(tmp_path / "out.parquet").to_pylist())
+    assert_rows("polars", pl.read_parquet(tmp_path / "out.parquet").to_dicts())
+    assert_rows("duckdb", pa.table(duckdb.read_parquet(str(tmp_path / "out.parquet"))).to_pylist())

@@ -1,6 +1,7 @@
 import os
 import shutil
 import sys
+from datetime import UTC, date, datetime
 
 import pyspark
 import pytest
@@ -33,7 +34,7 @@ def spark(monkeypatch, tmp_path):
     session.stop()
 
 
-def test_two_executors_give_the_rows_of_the_command(spark, records, typed_pattern, typed_lines):
+def test_two_executors_give_the_rows_of_the_command(spark, command, records, typed_pattern, typed_lines):
     lines = [*typed_lines, "no match", None]
     frame = spark.createDataFrame([*enumerate(lines, 1)], "_line long, value string").repartition(4)
     result = rexact.spark.extract(frame, "value", rexact.compile(typed_pattern, lists=True), keep=["_line"])
@@ -52,6 +53,19 @@ def test_two_executors_give_the_rows_of_the_command(spark, records, typed_patter
     stray = spark.createDataFrame([(b"Zo\xc3\xab caf\xe9",), (b"fine",)], "raw binary")
     stray = rexact.spark.extract(stray.select(stray.raw.cast("string")), "raw", "(?<text>.*)")
     assert sorted(row.text for row in stray.collect()) == ["Zoë café", "fine"]
+
+    shapes = r"%{HTTPDATE:at.zoned} (?<at.local>\d{4}-\d\d-\d\d \d\d:\d\d) (?<day>\d{4}/\d\d/\d\d) %{LOGFMT}"
+    line = "20/Dec/2026:10:14:02 +0100 2026-12-20 23:59 2026/02/28 a=1 b"
+    command("extract", shapes, "--times", "--nest", "-o", "shapes.parquet", input=line)
+    pattern = rexact.compile(shapes, times=True, nest=True)
+    at = {"zoned": datetime(2026, 12, 20, 9, 14, 2, tzinfo=UTC).astimezone().replace(tzinfo=None)}
+    at["local"] = datetime(2026, 12, 20, 23, 59)
+    for frame in (
+        spark.read.parquet("shapes.parquet"),
+        rexact.spark.extract(spark.createDataFrame([(line,)], "value string"), "value", pattern),
+    ):
+        expected = {"at": at, "day": date(2026, 2, 28), "fields": {"a": "1", "b": None}}
+        assert frame.first().asDict(recursive=True) == expected
 
     def executor(_):
         pyspark.BarrierTaskContext.get().barrier()

@@ -11,7 +11,9 @@ def matches(pattern: re.Pattern[str], text: str) -> str:
     def in_bytes(offset: int) -> str:
         return str(len(text[:offset].encode()) if offset >= 0 else -1)
 
-    return ",".join(" ".join(in_bytes(at) for span in found.regs for at in span) for found in pattern.finditer(text))
+    return ",".join(
+        " ".join(in_bytes(at) for span in found.regs for at in span) for found in pattern.finditer(text)
+    )
 
 
 for line in sys.stdin:

@@ -88,7 +88,8 @@ impl Expanded {
             );
             true
         });
-        groups.sort();
+        // Of two groups with one name, that which ends last gives the value.
+        groups.sort_by_key(|&(number, _)| (found.pos(number).map(|span| span.1), number));
         Some(
             groups
                 .into_iter()

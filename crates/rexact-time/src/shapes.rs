@@ -40,7 +40,7 @@ fn zoned(year: &str) -> String {
 
 fn dates() -> String {
     format!(
-        r"\d{{4}}[-/]\d\d?[-/]\d\d?|\d{{4}}\.\d\d\.\d\d|\d\d?[-/ ]{MONTH}[-/ ]\d{{4}}|{MONTH} +\d\d?,? \d{{4}}|\d\d?[-/.]\d\d?[-/.]\d{{4}}|\d\d?[-/]\d\d?[-/]\d\d"
+        r"\d{{4}}[-/]\d\d?[-/]\d\d?|\d{{4}}\.\d\d\.\d\d|\d\d?[-/ ]{MONTH}[-/ ]\d{{4}}|{MONTH} +\d\d?,? \d{{4}}|\d\d?[-/.]\d\d?[-/.]\d\d(?:\d\d)?"
     )
 }
 

@@ -4,7 +4,7 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::net::{AddrParseError, Ipv4Addr};
 
-use rexact::FromMatch;
+use rexact::{FromMatch, jiff};
 
 thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
 
@@ -124,6 +124,38 @@ fn the_first_variant_that_matches_wins() {
         tokens,
         [Some(Token::Nothing), Some(Token::Other("1234")), Some(Token::Number { value: 42 }), None]
     );
+}
+
+#[derive(FromMatch, Debug, PartialEq)]
+#[rexact(pattern = r"%{HTTPDATE:at} (?<local>\d{4}-\d\d-\d\d \d\d:\d\d)(?: (?<day>\S+))?")]
+struct Times {
+    at: jiff::Timestamp,
+    local: jiff::civil::DateTime,
+    #[rexact(field = "local", timezone = "Europe/Oslo")]
+    zoned: jiff::Zoned,
+    #[rexact(format = "%d/%m/%Y")]
+    day: Option<jiff::civil::Date>,
+}
+
+#[test]
+fn times_are_read_as_their_types_say() {
+    let expected = Times {
+        at: "2031-03-09T07:15:02Z".parse().unwrap(),
+        local: jiff::civil::datetime(2031, 7, 1, 12, 0, 0, 0),
+        zoned: "2031-07-01T12:00+02:00[Europe/Oslo]".parse().unwrap(),
+        day: Some(jiff::civil::date(2031, 4, 3)),
+    };
+    assert_eq!(Times::from_match("09/Mar/2031:08:15:02 +0100 2031-07-01 12:00 03/04/2031"), Some(expected));
+    assert_eq!(Times::from_match("09/Mar/2031:08:15:02 +0100 2031-02-30 12:00"), None);
+}
+
+#[derive(FromMatch, Debug, PartialEq)]
+#[rexact(pattern = "([a-z&&[^aeiou]]+)", dialect = "java")]
+struct Consonants<'a>(&'a str);
+
+#[test]
+fn a_pattern_may_be_in_a_dialect() {
+    assert_eq!(Consonants::from_match("abcde"), Some(Consonants("bcd")));
 }
 
 #[test]

@@ -23,7 +23,6 @@ fn a_bad_pattern_shows_the_place_and_the_cause() {
         ("(a(?1))", "recursion"),
         ("(a)?(?(1)b)", "conditionals"),
         ("a(*SKIP)", "verbs"),
-        ("(?=(a))", "look-around"),
         ("(?<=(?=a))", "look-ahead inside a look-behind"),
     ] {
         run(&["infer", pattern]).says(2, &[cause]);

@@ -262,7 +262,8 @@ fn kind_by_looks(values: &Language, options: &Options) -> Option<Kind> {
     let time = options.times.then(|| time_kind(&values)).flatten();
     time.or_else(|| match Separators::of(options).filter(|separators| separators.matter_to(&values)) {
         _ if !options.numbers => None,
-        Some(separators) => Kind::for_numbers(&separators.respell_all(&values)?),
+        // People write `[\d,]+`, although a comma alone is no number.
+        Some(separators) => Kind::for_numbers(&without(&separators.respell_all(&values)?, [""])),
         None => Kind::for_numbers(&values),
     })
 }

@@ -58,21 +58,27 @@ impl Parser<'_> {
     }
 
     /// A class also takes what its members fold to. Under `*` or `+` that adds nothing, if it has those letters too.
-    pub(super) fn with_long_folds_of_class(&self, atom: Node, count: Option<Count>) -> Node {
-        let (NodeKind::Class(set), true) = (&atom.kind, self.folds_to_several()) else { return atom };
+    pub(super) fn with_long_folds_of_class(&self, atom: Node, count: Option<Count>) -> Parsed<Node> {
+        let (NodeKind::Class(set), true) = (&atom.kind, self.folds_to_several()) else { return Ok(atom) };
         let written = &self.cursor.text[atom.span.start as usize..];
         let is_shorthand =
             written.strip_prefix('\\').is_some_and(|rest| rest.starts_with(['D', 'S', 'W', 'H', 'w', 'P']));
         if is_shorthand || ["[^", ".", r"\p{^"].iter().any(|opening| written.starts_with(opening)) {
-            return atom;
+            return Ok(atom);
         }
         let spelled = if written.starts_with('[') { set.intersection(&self.spelled) } else { set.clone() };
         let is_loop = count.is_some_and(|count| count.max.is_none() && count.min <= 1);
+        let is_new = |word: &[char]| !(is_loop && word.iter().all(|&c| set.contains(c)));
+        if LONG_FOLDS.iter().any(|(c, word)| set.contains(*c) && !spelled.contains(*c) && is_new(word)) {
+            let message = "where Ruby ignores case, this class takes `ss` in some texts and not in others: \
+                           put it in `(?-i:…)`";
+            return Err(self.unsupported(message, atom.span.start as usize));
+        }
         let mut words: Vec<&Vec<char>> =
             LONG_FOLDS.iter().filter(|(c, _)| spelled.contains(*c)).map(|(_, word)| word).collect();
         let alike = LONG_FOLDS.iter().filter(|(_, word)| words.contains(&word)).map(|&(c, _)| (c, c));
         let set = set.union(&CharSet::from_ranges(alike));
-        words.retain(|word| !(is_loop && word.iter().all(|&c| set.contains(c))));
+        words.retain(|word| is_new(word));
         words.sort_unstable();
         words.dedup();
         let node = |kind| Node { kind, span: atom.span };
@@ -81,7 +87,7 @@ impl Parser<'_> {
             .map(|word| node(NodeKind::Concat(word.iter().map(|&c| node(self.literal(c))).collect())))
             .collect();
         let class = node(NodeKind::Class(set));
-        if words.is_empty() { class } else { node(NodeKind::Alternation([vec![class], words].concat())) }
+        Ok(if words.is_empty() { class } else { node(NodeKind::Alternation([vec![class], words].concat())) })
     }
 }
 

@@ -16,7 +16,7 @@ impl Parser<'_> {
             self.skip_ignored()?;
             let (operator, is_text) = (self.cursor.at, self.cursor.quoting || self.cursor.listing_codes);
             let Some(mut count) = (if is_text { None } else { self.count()? }) else {
-                return Ok(self.with_long_folds_of_class(atom, None));
+                return Ok(self.with_long_folds_of_class(atom, None))?;
             };
             let stacked = is_repeat(&atom);
             if is_anchor && !counts.on_anchors || stacked && !counts.stack {
@@ -49,7 +49,7 @@ impl Parser<'_> {
             self.check_folds_of_rounds(&atom, count)?;
             count.lazy = !possessive && lazy != self.flags.ungreedy;
             atom = Node {
-                kind: NodeKind::Repeat(Box::new(self.with_long_folds_of_class(atom, Some(count))), count),
+                kind: NodeKind::Repeat(Box::new(self.with_long_folds_of_class(atom, Some(count))?), count),
                 span,
             };
             if possessive {
