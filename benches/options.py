@@ -33,7 +33,7 @@ def slowdown(command: list[str], flag: str, output: Path) -> float:
         assert done.status == 0, command
         return done.seconds
 
-    return statistics.median(seconds(flag) / seconds() for _ in range(7))
+    return statistics.median(seconds(flag) / seconds() for _ in range(11))
 
 
 def main() -> None:

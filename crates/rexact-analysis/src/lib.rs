@@ -22,4 +22,4 @@ pub use lint::{Code, Finding, Level, Lints};
 pub use proofs::{Claim, Counterexample, Difference, Fields, Verdict, diff};
 pub use rexact_language::{Budget, Exhausted};
 pub use subject::{DEFAULT_BUDGET, Subject};
-pub use types::{Example, FieldType, Inferred, Narrowing, Question, Rounds, language_of};
+pub use types::{Example, FieldType, Inferred, Narrowing, Question, Rounds, expr_of, language_of};

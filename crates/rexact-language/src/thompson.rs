@@ -3,7 +3,7 @@
 use rexact_charset::{Alphabet, CharSet};
 
 use crate::expr::Form;
-use crate::{Budget, Budgeted, Expr, Language};
+use crate::{Budget, Budgeted, DEAD, Expr, Language};
 
 enum Node<'a> {
     End,
@@ -74,22 +74,31 @@ impl<'a> Graph<'a> {
 
 impl Expr {
     pub fn language(&self, budget: &mut Budget) -> Budgeted<Language> {
+        self.language_among(&Language::any_of(&CharSet::any()), budget)
+    }
+
+    /// Those of `words` that it matches. Only as much of its automaton is built as they reach.
+    pub fn language_among(&self, words: &Language, budget: &mut Budget) -> Budgeted<Language> {
         let mut graph = Graph { nodes: vec![Node::End], sets: Vec::new(), seen: Vec::new(), closures: 0 };
         let start = graph.add(self, 0, budget)?;
         graph.seen.resize(graph.nodes.len(), 0);
         graph.sets.dedup_by(|a, b| std::ptr::eq(*a, *b));
-        let alphabet = Alphabet::new(graph.sets.iter().copied());
-        Language::explore(&alphabet, graph.closure(vec![start], budget)?, budget, |nodes, next, budget| {
+        let alphabet = Alphabet::new(graph.sets.iter().copied().chain(words.alphabet().classes()));
+        let start = (graph.closure(vec![start], budget)?, words.start());
+        Language::explore(&alphabet, start, budget, |(nodes, state), next, budget| {
             budget.spend(nodes.len() * next.len() / 4)?;
             for (class, next) in (0..).zip(next) {
+                let (c, state) = (alphabet.sample(class), words.step(*state, alphabet.sample(class)));
                 let takes = |&id: &usize| match graph.nodes[id] {
-                    Node::Char(set, next) if set.contains(alphabet.sample(class)) => Some(next),
+                    Node::Char(set, next) if set.contains(c) => Some(next),
                     _ => None,
                 };
-                let after = graph.closure(nodes.iter().filter_map(takes).collect(), budget)?;
-                *next = Some(after).filter(|after| !after.is_empty());
+                if state != DEAD {
+                    let after = graph.closure(nodes.iter().filter_map(takes).collect(), budget)?;
+                    *next = Some((after, state)).filter(|after| !after.0.is_empty());
+                }
             }
-            Ok(nodes.first() == Some(&0))
+            Ok(nodes.first() == Some(&0) && words.accepts(*state))
         })
     }
 }

@@ -9,6 +9,7 @@ use jiff::tz::{AmbiguousOffset, TimeZone};
 use crate::format::{Format, Syntax, Zones};
 use crate::parser::{self, Parts, Scanner, Zone};
 use crate::pattern;
+use crate::stencil::Stencil;
 use crate::time::{DAY, Time};
 
 /// RFC 2822's, and others that only one zone in the time zone database uses, with their hours east of Greenwich.
@@ -73,6 +74,9 @@ pub struct Clock {
     last_day: ([u32; 3], i64),
     /// A minute of the local clock, and the zone's offset in it.
     last_offset: (i64, i32),
+    stencil: Option<Stencil>,
+    /// The hour of the last time that was parsed, and how many in a row had it.
+    streak: (i64, u32),
     /// Whether a time has had no year.
     pub has_supplied_year: bool,
 }
@@ -85,8 +89,17 @@ impl Clock {
     /// If it `is_date`, each time is the start of the day that its text names.
     pub fn new(format: Format, surroundings: Surroundings, is_date: bool) -> Clock {
         let (limit, last_day, last_offset) = ((0, 0), ([1970, 1, 1], 0), (i64::MIN, 0));
-        let mut clock =
-            Clock { format, surroundings, is_date, limit, last_day, last_offset, has_supplied_year: false };
+        let mut clock = Clock {
+            format,
+            surroundings,
+            is_date,
+            limit,
+            last_day,
+            last_offset,
+            stencil: None,
+            streak: (0, 0),
+            has_supplied_year: false,
+        };
         clock.set_last_change(SystemTime::now());
         clock
     }
@@ -99,6 +112,7 @@ impl Clock {
         };
         let seconds = seconds.clamp(Time::SECONDS.start + 1, Time::SECONDS.end);
         if seconds != self.limit.0 {
+            (self.stencil, self.streak) = (None, (0, 0));
             self.limit =
                 (seconds, Time { seconds: seconds - 1, ..Time::default() }.date_time().year() as u32);
         }
@@ -109,8 +123,25 @@ impl Clock {
         Time { seconds: self.limit.0 - 1, ..Time::default() }.date_time().date()
     }
 
+    /// The time in the first `length` bytes, if it lies in the hour that [`Clock::read_and_learn`] has learned.
+    #[inline(always)]
+    pub fn read_quickly(&self, bytes: &[u8], length: usize) -> Option<Time> {
+        self.stencil.as_ref()?.read(bytes, length)
+    }
+
+    /// As [`Clock::read`]. Once many times have lain in one hour, it learns that hour.
+    pub fn read_and_learn(&mut self, text: &str) -> Option<Time> {
+        let time = self.read(text)?;
+        let hour = time.seconds.div_euclid(3600);
+        self.streak = (hour, if hour == self.streak.0 { self.streak.1.wrapping_add(1) } else { 0 });
+        // A stencil costs about as much as so many times do.
+        if self.streak.1 >= 16 && self.streak.1.is_power_of_two() && !self.is_date {
+            self.stencil = Stencil::cut(text, |other| self.read(other));
+        }
+        Some(time)
+    }
+
     /// `None` if the text is no time in the field's format, or that time does not exist.
-    #[inline]
     pub fn read(&mut self, text: &str) -> Option<Time> {
         let parts = match &self.format.syntax {
             Syntax::Usual(order) => parser::parse(text, *order)?,

@@ -2,8 +2,7 @@
 
 use std::fmt;
 
-use rexact_analysis::{Budget, Fit};
-use rexact_language::{Language, quote};
+use rexact_language::{Budget, Expr, Language, quote};
 
 use crate::parser::Order;
 use crate::{pattern, shapes};
@@ -76,20 +75,25 @@ fn budget() -> Budget {
     Budget::new(1 << 26)
 }
 
-fn lies_in(values: &Language, shape: &Language) -> bool {
-    Fit::within(values, shape) == Fit::Proved
+/// The values that have this shape. Past the budget, `None`.
+fn known_to_have(values: &Language, shape: &Expr) -> Option<Language> {
+    shape.language_among(values, &mut budget()).ok()
 }
 
-/// The values that have this shape. Past the budget, all.
-fn having(values: &Language, shape: &Language) -> Language {
-    values.intersection(shape, &mut budget()).unwrap_or_else(|_| values.clone())
+fn lies_in(values: &Language, shape: &Expr) -> bool {
+    known_to_have(values, shape).is_some_and(|some| some == *values)
 }
 
-fn without(values: &Language, shape: &Language) -> Language {
-    values.difference(shape, &mut budget()).unwrap_or_else(|_| values.clone())
+fn having(values: &Language, shape: &Expr) -> Language {
+    known_to_have(values, shape).unwrap_or_else(|| values.clone())
 }
 
-fn can_have(values: &Language, shape: &Language) -> bool {
+fn without(values: &Language, shape: &Expr) -> Language {
+    let rest = known_to_have(values, shape).and_then(|some| values.difference(&some, &mut budget()).ok());
+    rest.unwrap_or_else(|| values.clone())
+}
+
+fn can_have(values: &Language, shape: &Expr) -> bool {
     !having(values, shape).is_empty()
 }
 

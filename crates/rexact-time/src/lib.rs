@@ -9,6 +9,7 @@ mod format;
 mod parser;
 mod pattern;
 mod shapes;
+mod stencil;
 mod time;
 
 pub use jiff;

@@ -3,8 +3,8 @@
 
 use std::sync::LazyLock;
 
-use rexact_analysis::language_of;
-use rexact_language::Language;
+use rexact_analysis::expr_of;
+use rexact_language::Expr;
 
 use crate::parser::Order;
 
@@ -44,13 +44,13 @@ fn dates() -> String {
     )
 }
 
-macro_rules! languages {
+macro_rules! shapes {
     ($($(#[$doc:meta])* $name:ident = $pattern:expr;)*) => {
-        $($(#[$doc])* pub static $name: LazyLock<Language> = LazyLock::new(|| language_of(&$pattern));)*
+        $($(#[$doc])* pub static $name: LazyLock<Expr> = LazyLock::new(|| expr_of(&$pattern));)*
     };
 }
 
-languages! {
+shapes! {
     DATES = dates();
     LOCAL = format!("{}|{}", timestamps(ANY_YEAR, ""), dates());
     ZONED = zoned(ANY_YEAR);
@@ -76,7 +76,7 @@ languages! {
 }
 
 /// Each order of a short date, and the texts that can have it.
-pub static ORDERS: [(Order, &LazyLock<Language>); 3] = [
+pub static ORDERS: [(Order, &LazyLock<Expr>); 3] = [
     (Order::YearMonthDay, &YEAR_FIRST),
     (Order::DayMonthYear, &DAY_FIRST),
     (Order::MonthDayYear, &MONTH_FIRST),

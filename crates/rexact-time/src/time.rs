@@ -63,8 +63,18 @@ fn two_digits(number: u32) -> [u8; 2] {
     [b'0' + (number / 10) as u8, b'0' + (number % 10) as u8]
 }
 
+/// One digit in each byte, the first in the lowest. Each step halves all the parts at once.
+#[inline(always)]
+fn eight_digits(number: u32) -> u64 {
+    let fours = u64::from(number / 10_000) | u64::from(number % 10_000) << 32;
+    let hundreds = (fours * 10_486) >> 20 & 0x7F_0000_007F;
+    let twos = hundreds | (fours - 100 * hundreds) << 16;
+    let tens = (twos * 103) >> 10 & 0x000F_000F_000F_000F;
+    tens | (twos - 10 * tens) << 8
+}
+
 impl Printer {
-    const LONGEST: usize = 32;
+    pub const LONGEST: usize = 32;
 
     /// Such as `2031-03-09`.
     #[inline]
@@ -74,37 +84,34 @@ impl Printer {
     }
 
     /// Such as `2031-03-09T08:15:02.5Z`, with as many digits as the fraction needs.
-    #[inline]
     pub fn timestamp(&mut self, time: Time) -> &[u8] {
-        let (text, length) = self.padded(time);
-        &text[..length as usize]
+        let mut text = [0; Printer::LONGEST];
+        let length = self.write(time, &mut text);
+        self.text = text;
+        &self.text[..length]
     }
 
-    /// The same with any bytes after it, so that it can be copied as a whole vector, and its length.
-    #[inline]
-    pub fn padded(&mut self, time: Time) -> (&[u8], u32) {
-        let minute = time.seconds.div_euclid(60);
-        self.set_minute(minute);
-        self.text[17..19].copy_from_slice(&two_digits((time.seconds - 60 * minute) as u32));
-        let (mut length, mut rest) = (19, time.nanoseconds);
-        if rest > 0 {
-            (self.text[19], length) = (b'.', 20);
-            for unit in [1_000_000, 1000, 1] {
-                let three = rest / unit;
-                self.text[length] = b'0' + (three / 100) as u8;
-                self.text[length + 1..length + 3].copy_from_slice(&two_digits(three % 100));
-                (length, rest) = (length + 3, rest % unit);
-                if rest == 0 {
-                    length -= usize::from(three % 10 == 0) + usize::from(three % 100 == 0);
-                    break;
-                }
-            }
-        }
-        self.text[length] = b'Z';
-        (&self.text, length as u32 + u32::from(time.has_zone))
-    }
-
+    /// The same into `out`. Returns the length.
     #[inline(always)]
+    pub fn write(&mut self, time: Time, out: &mut [u8; Printer::LONGEST]) -> usize {
+        if time.seconds.wrapping_sub(60 * self.minute) as u64 >= 60 {
+            self.set_minute(time.seconds.div_euclid(60));
+        }
+        let second = two_digits((time.seconds - 60 * self.minute) as u32);
+        *out = self.text;
+        out[17..19].copy_from_slice(&second);
+        let mut length = 19;
+        if time.nanoseconds > 0 {
+            let (tenths, rest) =
+                (time.nanoseconds / 100_000_000, eight_digits(time.nanoseconds % 100_000_000));
+            out[19..21].copy_from_slice(&[b'.', b'0' + tenths as u8]);
+            out[21..29].copy_from_slice(&(rest | u64::from_le_bytes([b'0'; 8])).to_le_bytes());
+            length = 29 - rest.leading_zeros() as usize / 8;
+        }
+        out[length] = b'Z';
+        length + usize::from(time.has_zone)
+    }
+
     fn set_minute(&mut self, minute: i64) {
         if minute == self.minute {
             return;

@@ -199,3 +199,38 @@ fn nanoseconds_need_a_type_whose_years_fit() {
     };
     assert!(is_fine(r"20\d\d", r"\d+") && !is_fine(r"\d{4}", r"\d+") && !is_fine(r"20\d\d", r"\d{6}"));
 }
+
+#[test]
+fn close_times_are_read_as_single_ones_are() {
+    let given = ["%y%m%d %H%M%S", "%F %S:%M:%H", "%s", "%F %H:%M"].map(|written| (written, ""));
+    for (seed, (written, pattern)) in FORMATS.iter().chain(&given).enumerate() {
+        let format = match pattern.is_empty() {
+            true => Format::given(written, &language_of(".*")),
+            false => Format::of_type(&language_of(pattern)),
+        };
+        let zone = Some("Australia/Lord_Howe").filter(|_| seed % 2 == 0);
+        let mut plain =
+            Clock::new(format.unwrap(), Surroundings::parse(zone, Some("2030-10-05")).unwrap(), false);
+        let (mut quick, mut rng) = (plain.clone(), Rng::with_seed(seed as u64));
+        let mut quickly = 0;
+        // The clocks there go forward by half an hour at two.
+        let mut time = date(2030, 10, 5).at(22, 0, 0, 0).to_zoned(TimeZone::UTC).unwrap();
+        for _ in 0..3000 {
+            time += SignedDuration::from_nanos(rng.i64(0..20_000_000_000));
+            let mut text = time.strftime(written).to_string();
+            if rng.u8(..) < 16 {
+                let at = rng.usize(..text.len());
+                text.replace_range(at..=at, ["6", "9", "x", ":"][rng.usize(..4)]);
+            }
+            let line = format!("{text}{}", "7".repeat(rng.usize(0..200)));
+            let found = quick.read_quickly(line.as_bytes(), text.len());
+            quickly += usize::from(found.is_some());
+            assert_eq!(
+                found.or_else(|| quick.read_and_learn(&text)),
+                plain.read(&text),
+                "{text} as {written}"
+            );
+        }
+        assert!(quickly > 500 || pattern.is_empty() || written.contains("%.f"), "{written}: {quickly}");
+    }
+}

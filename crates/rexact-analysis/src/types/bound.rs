@@ -20,13 +20,17 @@ pub fn loosened(hir: &Hir) -> Expr {
     }
 }
 
-/// The texts that a pattern of the program's own matches wholly. It must be small, and have no assertions.
-pub fn language_of(pattern: &str) -> Language {
+/// A pattern of the program's own, which must have no assertions.
+pub fn expr_of(pattern: &str) -> Expr {
     let config = Config { policy: Policy::Perl, ..Config::default() };
-    let language = Matcher::new(pattern, &config)
-        .map(|own| loosened(&own.lowered().hir).language(&mut Budget::unlimited()));
-    debug_assert!(matches!(language, Ok(Ok(_))), "{pattern}");
-    language.ok().and_then(Result::ok).unwrap_or_else(Language::nothing)
+    let expr = Matcher::new(pattern, &config).map(|own| loosened(&own.lowered().hir));
+    debug_assert!(expr.is_ok(), "{pattern}");
+    expr.unwrap_or_else(|_| Expr::class(CharSet::default()))
+}
+
+/// The texts that it matches wholly. It must be small.
+pub fn language_of(pattern: &str) -> Language {
+    expr_of(pattern).language(&mut Budget::unlimited()).unwrap_or_else(|_| Language::nothing())
 }
 
 /// The characters of `hir` in any order, at about its lengths.

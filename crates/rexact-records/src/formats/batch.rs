@@ -233,6 +233,15 @@ impl<'l> ColumnBuilder<'l> {
             Values::Text(values) if column.is_plain_value() => {
                 values.extend(slice.text.as_bytes(), table.column(column.index));
             }
+            Values::Times(times) if column.shape == Shape::Scalar && column.kind() == Kind::Timestamp => {
+                for time in table.column(column.index).map(|span| table.time(span)) {
+                    match time {
+                        None => times.counts.append_null(),
+                        Some(time) if times.push(time).is_none() => self.stray = Some(format!("{time:?}")),
+                        Some(_) => {}
+                    }
+                }
+            }
             _ if column.shape == Shape::Scalar => {
                 table.iter(slice).for_each(|row| self.push_scalar(&row, row.spans[column.index]))
             }
@@ -259,7 +268,14 @@ impl<'l> ColumnBuilder<'l> {
             self.members.iter_mut().zip(parts).for_each(|(member, part)| member.push(row, part));
         } else {
             self.lengths.push(parts.map_or(0, <[Span]>::len));
-            parts.into_iter().flatten().for_each(|&item| self.members[0].push(row, item));
+            match (&mut self.members[0], parts.unwrap_or_default()) {
+                (ColumnBuilder { values: Values::Text(values), column, .. }, items)
+                    if column.is_plain_value() =>
+                {
+                    values.extend(row.slice.text.as_bytes(), items.iter().copied())
+                }
+                (member, items) => items.iter().for_each(|&item| member.push(row, item)),
+            }
         }
     }
 

@@ -111,6 +111,20 @@ impl Appender<'_> {
         }
     }
 
+    /// Lets `write` use the next bytes, and keeps as many as it says.
+    #[inline(always)]
+    pub fn fill(&mut self, write: impl FnOnce(&mut [u8; WIDE]) -> usize) {
+        if self.bytes.len() < self.at + WIDE {
+            self.bytes = grown(std::mem::take(&mut self.bytes), self.at, &[]);
+        }
+        self.at += self.bytes[self.at..].first_chunk_mut().map_or(0, write);
+    }
+
+    #[inline(always)]
+    pub fn truncate(&mut self, length: usize) {
+        self.at = length;
+    }
+
     /// Takes back the last byte.
     #[inline(always)]
     pub fn pop(&mut self) {

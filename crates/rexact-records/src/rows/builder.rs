@@ -6,7 +6,7 @@
 use std::fmt;
 
 use rexact_analysis::Kind;
-use rexact_engine::{Round, Scratch};
+use rexact_engine::{FastPath, Round, Scratch};
 use rexact_input::Record;
 use rexact_language::quote;
 use rexact_time::Clock;
@@ -16,6 +16,7 @@ use super::cell::admits;
 use super::table::{Extras, Span};
 use crate::columns::column::{Column, Content, Shape, Source};
 use crate::columns::layout::Layout;
+use crate::columns::typing::Typing;
 use crate::remarks::Remarks;
 
 /// In a larger map, a table finds the keys that come again.
@@ -26,6 +27,13 @@ pub struct Misfit {
     field: String,
     value: String,
     kind: Kind,
+}
+
+impl Misfit {
+    #[cold]
+    fn of(column: &Column, value: &str) -> Box<Misfit> {
+        Box::new(Misfit { field: column.path.clone(), value: value.to_owned(), kind: column.kind() })
+    }
 }
 
 impl fmt::Display for Misfit {
@@ -40,6 +48,8 @@ pub struct Builder<'l> {
     layout: &'l Layout,
     /// One for each column of times.
     clocks: Vec<(&'l Column, Clock)>,
+    /// The fast path is off.
+    is_plain: bool,
     pub remarks: Remarks,
 }
 
@@ -64,9 +74,10 @@ impl Found<'_> {
     #[inline]
     fn span_of(&self, captures: &[usize]) -> Span {
         let found = match self.rounds {
-            Some(rounds) => {
-                rounds.iter().rfind(|round| captures.contains(&round[0])).map(|&[_, start, end]| (start, end))
-            }
+            Some(rounds) => rounds
+                .iter()
+                .rfind(|round| captures.iter().any(|&capture| capture == round[0]))
+                .map(|&[_, start, end]| (start, end)),
             None => captures.iter().find_map(|&capture| self.scratch.span(capture)),
         };
         found.map_or(Span::NULL, |(start, end)| span([start, end], self.record.start()))
@@ -75,7 +86,9 @@ impl Found<'_> {
 
 /// Whether the span of a match is not yet that of this scalar column. A debug build checks every proof.
 pub fn needs_finishing(column: &Column) -> bool {
-    column.has_null_texts || column.typing.is_checked() || cfg!(debug_assertions)
+    column.has_null_texts
+        || column.typing.is_checked()
+        || cfg!(debug_assertions) && !matches!(column.typing, Typing::Text)
 }
 
 impl<'l> Builder<'l> {
@@ -88,7 +101,12 @@ impl<'l> Builder<'l> {
             ))
         };
         let clocks = layout.columns.iter().flat_map(Column::and_below).filter_map(clock).collect();
-        Builder { layout, clocks, remarks: Remarks::default() }
+        Builder {
+            layout,
+            clocks,
+            is_plain: layout.subject.fast_path() == FastPath::Off,
+            remarks: Remarks::default(),
+        }
     }
 
     /// Before the records of a file that was last changed then, or of a stream.
@@ -118,6 +136,30 @@ impl<'l> Builder<'l> {
         std::mem::take(&mut self.remarks)
     }
 
+    pub fn clock_of(&self, column: &Column) -> Option<usize> {
+        self.clocks.iter().position(|known| std::ptr::eq(known.0, column))
+    }
+
+    /// The span of the column that has this clock, given that of its text.
+    #[inline(always)]
+    pub fn time(&mut self, clock: usize, span: Span, text: &str, extras: &mut Extras) -> Built {
+        let bytes = text.as_bytes().get(span.start as usize..).unwrap_or_default();
+        match self.clocks[clock].1.read_quickly(bytes, span.length as usize) {
+            Some(time) => extras.times.push(time),
+            None if span.length == 0 => return Ok(Span::NULL),
+            None => self.push_parsed(clock, &text[span.range()], extras)?,
+        }
+        Ok(Span { start: extras.times.len() as u32 - 1, length: 1 })
+    }
+
+    #[inline(never)]
+    fn push_parsed(&mut self, clock: usize, text: &str, extras: &mut Extras) -> Result<(), Box<Misfit>> {
+        let (column, clock) = &mut self.clocks[clock];
+        let time = if self.is_plain { clock.read(text) } else { clock.read_and_learn(text) };
+        extras.times.push(time.ok_or_else(|| Misfit::of(column, text))?);
+        Ok(())
+    }
+
     /// The span of a scalar column, given that of its text.
     #[inline]
     pub fn finish(&mut self, column: &Column, span: Span, text: &str, extras: &mut Extras) -> Built {
@@ -125,18 +167,12 @@ impl<'l> Builder<'l> {
             return Ok(span);
         }
         let value = &text[span.range()];
-        let misfit =
-            || Box::new(Misfit { field: column.path.clone(), value: value.to_owned(), kind: column.kind() });
         if column.has_null_texts && self.layout.nulls.iter().any(|null| null == value) {
             return Ok(Span::NULL);
-        } else if let Some((_, clock)) = self.clocks.iter_mut().find(|known| std::ptr::eq(known.0, column)) {
-            if value.is_empty() {
-                return Ok(Span::NULL);
-            }
-            extras.times.push(clock.read(value).ok_or_else(misfit)?);
-            return Ok(Span { start: extras.times.len() as u32 - 1, length: 0 });
+        } else if let Some(clock) = self.clock_of(column) {
+            return self.time(clock, span, text, extras);
         } else if column.typing.is_checked() && !admits(&column.typing, value) {
-            return Err(misfit());
+            return Err(Misfit::of(column, value));
         }
         debug_assert!(admits(&column.typing, value), "a wrong proof of {column:?}");
         debug_assert!(
@@ -188,7 +224,17 @@ impl<'l> Builder<'l> {
     fn list(&mut self, item: &Column, found: Found<'_>, extras: &mut Extras) -> Built {
         let (source, rounds) =
             (&item.sources[found.rule], found.rounds.unwrap_or(found.scratch.all_rounds()));
-        let is_own = |round: &Round| source.captures().contains(&round[0]);
+        if let (Source::Captures(captures), Shape::Scalar, false) =
+            (source, item.shape, needs_finishing(item))
+            && let ([capture], first) = (&captures[..], extras.parts.len())
+        {
+            let own = rounds.iter().filter(|round| round[0] == *capture);
+            own.for_each(|&[_, start, end]| extras.parts.push(span([start, end], found.record.start())));
+            if extras.parts.len() > first {
+                return Ok(Span { start: first as u32, length: (extras.parts.len() - first) as u32 });
+            }
+        }
+        let is_own = |round: &Round| source.captures().iter().any(|&capture| capture == round[0]);
         let count = rounds.iter().filter(|round| is_own(round)).count();
         if count == 0 || matches!(source, Source::Items(_)) {
             return self.list_of_last_values(item, found, extras);

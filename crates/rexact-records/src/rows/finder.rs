@@ -59,7 +59,9 @@ impl Taken {
 struct Filling<'l> {
     /// The index and the capture of each that has just one.
     copied: Vec<(usize, usize)>,
-    /// Those of them whose spans then need more work.
+    /// Those of them that are times and no more, each with its clock.
+    times: Vec<(usize, usize)>,
+    /// The others whose spans need more work.
     finished: Vec<&'l Column>,
     built: Vec<&'l Column>,
 }
@@ -80,14 +82,18 @@ pub struct RowFinder<'l> {
 }
 
 impl<'l> Filling<'l> {
-    fn new(layout: &'l Layout, rule: usize) -> Filling<'l> {
-        let mut filling = Filling { copied: Vec::new(), finished: Vec::new(), built: Vec::new() };
+    fn new(layout: &'l Layout, rule: usize, builder: &Builder<'_>) -> Filling<'l> {
+        let mut filling =
+            Filling { copied: Vec::new(), times: Vec::new(), finished: Vec::new(), built: Vec::new() };
         for column in layout.columns_of_rule[rule].iter().map(|&index| &layout.columns[index]) {
             match (column.content, column.shape, &column.sources[rule]) {
                 (Content::File | Content::Line | Content::Rule, ..) => {}
                 (_, Shape::Scalar, Source::Captures(captures)) if captures.len() == 1 => {
                     filling.copied.push((column.index, captures[0]));
-                    filling.finished.extend(needs_finishing(column).then_some(column));
+                    match builder.clock_of(column).filter(|_| !column.has_null_texts) {
+                        Some(clock) => filling.times.push((column.index, clock)),
+                        None => filling.finished.extend(needs_finishing(column).then_some(column)),
+                    }
                 }
                 _ => filling.built.push(column),
             }
@@ -109,8 +115,9 @@ impl<'l> RowFinder<'l> {
                 rules.of_mut(rule).keep_rounds();
             }
         }
+        let builder = Builder::new(layout);
         let fillings: Vec<Filling<'l>> =
-            (0..layout.columns_of_rule.len()).map(|rule| Filling::new(layout, rule)).collect();
+            (0..layout.columns_of_rule.len()).map(|rule| Filling::new(layout, rule, &builder)).collect();
         let leads = |&(column, capture): &(usize, usize)| {
             fillings[0].copied.iter().copied().eq((column..layout.columns.len()).zip(capture..))
         };
@@ -120,7 +127,7 @@ impl<'l> RowFinder<'l> {
             fillings,
             rules,
             context: layout.subject.context.scratch(),
-            builder: Builder::new(layout),
+            builder,
             can_fail: all().any(|column| column.typing.is_checked()),
             unfinished: None,
         }
@@ -163,7 +170,7 @@ impl<'l> RowFinder<'l> {
     fn fill_from_one_rule(&mut self, slice: &Slice<'_>, request: Request, table: &mut SpanTable) -> Taken {
         let (matcher, scratch, filling) =
             (&*self.layout.subject.rules()[0], self.rules.of_mut(0), &self.fillings[0]);
-        let has_more = !filling.finished.is_empty() || !filling.built.is_empty();
+        let has_more = !filling.times.is_empty() || !filling.finished.is_empty() || !filling.built.is_empty();
         let mut room = table.spans[table.rows * table.width..]
             .chunks_exact_mut(table.width)
             .zip(&mut table.origins[table.rows..]);
@@ -278,7 +285,7 @@ impl<'l> RowFinder<'l> {
 
 impl Filling<'_> {
     /// Does all that is left once the spans are copied.
-    #[inline]
+    #[inline(always)]
     fn complete(
         &self,
         builder: &mut Builder<'_>,
@@ -286,6 +293,11 @@ impl Filling<'_> {
         spans: &mut [Span],
         extras: &mut Extras,
     ) -> Result<(), Rejection> {
+        for &(column, clock) in &self.times {
+            spans[column] = builder
+                .time(clock, spans[column], found.record.slice.text, extras)
+                .map_err(Rejection::Misfit)?;
+        }
         for column in &self.finished {
             let span = &mut spans[column.index];
             *span =

@@ -13,7 +13,7 @@ use crate::columns::typing::Typing;
 const MOST_SPANS: usize = 8 << 10;
 
 /// Some bytes of a slice's text. For a list, an object or a map, some of the [`Extras::parts`] instead, and
-/// for a time, its index.
+/// for a time, one of the [`Extras::times`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Span {
     pub start: u32,
@@ -66,7 +66,7 @@ pub struct TableRow<'a> {
     pub origin: RowOrigin,
     pub spans: &'a [Span],
     extras: &'a Extras,
-    slice: &'a Slice<'a>,
+    pub slice: &'a Slice<'a>,
 }
 
 impl SpanTable {
@@ -106,6 +106,12 @@ impl SpanTable {
     #[inline(always)]
     pub fn rows_from(&self, first: usize) -> impl Iterator<Item = (&RowOrigin, &[Span])> {
         self.origins[first..self.rows].iter().zip(self.spans[first * self.width..].chunks_exact(self.width))
+    }
+
+    /// What this span of a list, a map or an object holds. It must not be null.
+    #[inline(always)]
+    pub fn parts(&self, span: Span) -> &[Span] {
+        &self.extras.parts[span.range()]
     }
 
     /// The time that this span of a column of times stands for.

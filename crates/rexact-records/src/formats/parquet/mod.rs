@@ -75,6 +75,8 @@ pub fn start(
 ) -> Result<(Parquet, Writer), Error> {
     let (schema, name) = (arrow_schema(&layout), destination.name.clone());
     let properties = WriterProperties::builder()
+        // A dictionary that outgrows the processor's cache costs more time than it saves bytes.
+        .set_dictionary_page_size_limit(128 << 10)
         .set_compression(codec_of(compression))
         .set_statistics_enabled(EnabledStatistics::Chunk)
         .set_offset_index_disabled(true)

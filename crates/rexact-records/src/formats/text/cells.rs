@@ -75,7 +75,7 @@ impl Cells {
     }
 
     /// An object has only the members that the row's rule has.
-    fn json_at(&self, row: &TableRow<'_>, column: &Column, span: Span, out: &mut Vec<u8>) {
+    pub fn json_at(&self, row: &TableRow<'_>, column: &Column, span: Span, out: &mut Vec<u8>) {
         if column.shape == Shape::Scalar {
             return self.json_cell(row.cell(column, span), out);
         }

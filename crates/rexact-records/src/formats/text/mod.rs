@@ -2,6 +2,7 @@
 
 pub mod cells;
 mod escape;
+mod nested;
 mod writer;
 
 use std::sync::Arc;

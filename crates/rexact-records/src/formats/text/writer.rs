@@ -5,11 +5,12 @@ use std::ops::Range;
 use rexact_analysis::Kind;
 use rexact_engine::FastPath;
 use rexact_input::Slice;
-use rexact_time::Printer;
+use rexact_time::{Printer, Time};
 
 use super::cells::Cells;
 use super::escape::{PlainText, TextFormat};
-use crate::columns::column::Column;
+use super::nested::{NestedWriter, Node, Row};
+use crate::columns::column::{Column, Shape};
 use crate::columns::layout::Layout;
 use crate::error::Error;
 use crate::formats::buffer::Buffer;
@@ -31,6 +32,8 @@ struct Position<'l> {
     is_quoted: bool,
     /// For a column of timestamps on the fast path.
     printer: Option<Printer>,
+    /// For a nested one.
+    node: Option<Node<'l>>,
 }
 
 pub struct TextWriter<'l> {
@@ -38,9 +41,12 @@ pub struct TextWriter<'l> {
     format: TextFormat,
     /// In JSON, for each rule. Otherwise one list serves all.
     positions: Vec<Vec<Position<'l>>>,
-    /// Each cell is verbatim, and each record has one row, so it pays to look at whole records.
+    /// Each cell is verbatim or a timestamp, and each record has one row, so it pays to look at whole records.
     copies_rows: bool,
+    /// The indexes of those timestamps.
+    times: Vec<usize>,
     plain: PlainText,
+    nested: NestedWriter,
     cells: Cells,
     /// The last cell that was not copied as it stands.
     cell: Vec<u8>,
@@ -51,6 +57,7 @@ impl<'l> TextWriter<'l> {
     pub fn new(layout: &'l Layout, format: TextFormat, spreadsheet_safe: bool) -> TextWriter<'l> {
         let (cells, path) = (Cells::new(layout, format, spreadsheet_safe), layout.subject.fast_path());
         let is_lone_csv = format == TextFormat::Csv && layout.columns.len() == 1;
+        let nested = NestedWriter::new(layout, format);
         let position = |index: usize, column: &'l Column| {
             let is_text = column.is_plain_value() && !column.typing.is_converted();
             let is_verbatim = is_text && !spreadsheet_safe && !is_lone_csv && path != FastPath::Off;
@@ -58,8 +65,10 @@ impl<'l> TextWriter<'l> {
             cells.json_string(&column.name, &mut key);
             let (key_length, is_quoted) = (key.len() as u32 + 1, column.kind() == Kind::String);
             key.extend(b":\"".iter().chain(&[0; 32]));
-            let printer = (column.kind() == Kind::Timestamp && path != FastPath::Off).then(Printer::default);
-            Position { column, is_verbatim, key, key_length, is_quoted, printer }
+            let (is_scalar, is_fast) = (column.shape == Shape::Scalar, path != FastPath::Off && !is_lone_csv);
+            let printer = (column.kind() == Kind::Timestamp && is_scalar && is_fast).then(Printer::default);
+            let node = nested.node(column).filter(|_| !is_scalar && is_fast);
+            Position { column, is_verbatim, key, key_length, is_quoted, printer, node }
         };
         let of_rule = |own: &Vec<usize>| {
             own.iter().enumerate().map(|(at, &index)| position(at, &layout.columns[index])).collect()
@@ -68,14 +77,18 @@ impl<'l> TextWriter<'l> {
             TextFormat::JsonLines => layout.columns_of_rule.iter().map(of_rule).collect(),
             _ => vec![of_rule(&(0..layout.columns.len()).collect())],
         };
-        let copies_rows = !layout.all && positions[0].iter().all(|position| position.is_verbatim);
+        let copies_rows = !layout.all
+            && positions[0].iter().all(|position| position.is_verbatim || position.printer.is_some());
+        let times = (0..positions[0].len()).filter(|&at| positions[0][at].printer.is_some()).collect();
         let plain = PlainText::new(format, path);
         TextWriter {
             layout,
             format,
             positions,
             copies_rows,
+            times,
             plain,
+            nested,
             cells,
             cell: Vec::new(),
             out: Buffer::default(),
@@ -115,13 +128,21 @@ impl<'l> TextWriter<'l> {
                     && let Some(time) = table.time(span)
                 {
                     out.span(&position.key, Span { length: key.length + 1, ..key });
-                    let (text, length) = printer.padded(time);
-                    out.span_and(text, Span { start: 0, length }, b'"');
+                    out.fill(|room| with_time(printer, time, b'"', room));
                 } else {
-                    self.cell.clear();
-                    self.cells.json(&table.row(row, slice), position.column, &mut self.cell);
                     out.span(&position.key, key);
-                    out.put(&self.cell);
+                    drop(out);
+                    let place = Row { table, slice, index: row, cells: &self.cells };
+                    if !position
+                        .node
+                        .as_ref()
+                        .is_some_and(|node| self.nested.cell(node, span, &place, &mut self.out.appender()))
+                    {
+                        self.cell.clear();
+                        self.cells.json(&table.row(row, slice), position.column, &mut self.cell);
+                        self.out.appender().put(&self.cell);
+                    }
+                    out = self.out.appender();
                 }
             }
             out.put(b"}\n");
@@ -157,7 +178,17 @@ impl<'l> TextWriter<'l> {
             if has_quotes || !self.plain.covers(slice, known, Span { start, length: end - start }) {
                 return row;
             }
-            spans.iter().for_each(|&span| out.span_and(text, span, if IS_CSV { b',' } else { b'\t' }));
+            let (separator, mut done) = (if IS_CSV { b',' } else { b'\t' }, 0);
+            for &at in &self.times {
+                if let (Some(printer), Some(time)) =
+                    (&mut self.positions[0][at].printer, table.time(spans[at]))
+                {
+                    spans[done..at].iter().for_each(|&span| out.span_and(text, span, separator));
+                    out.fill(|room| with_time(printer, time, separator, room));
+                    done = at + 1;
+                }
+            }
+            spans[done..].iter().for_each(|&span| out.span_and(text, span, separator));
             out.pop();
             out.put(if IS_CSV { b"\r\n" } else { b"\n" });
         }
@@ -184,13 +215,21 @@ impl<'l> TextWriter<'l> {
                 } else if let Some(printer) = &mut position.printer
                     && let Some(time) = table.time(span)
                 {
-                    let (text, length) = printer.padded(time);
-                    out.span_and(text, Span { start: 0, length }, separator);
+                    out.fill(|room| with_time(printer, time, separator, room));
                 } else {
-                    self.cell.clear();
-                    self.cells.delimited(&table.row(row, slice), position.column, &mut self.cell);
-                    self.cell.push(separator);
-                    out.put(&self.cell);
+                    drop(out);
+                    let place = Row { table, slice, index: row, cells: &self.cells };
+                    if !position
+                        .node
+                        .as_ref()
+                        .is_some_and(|node| self.nested.cell(node, span, &place, &mut self.out.appender()))
+                    {
+                        self.cell.clear();
+                        self.cells.delimited(&table.row(row, slice), position.column, &mut self.cell);
+                        self.out.appender().put(&self.cell);
+                    }
+                    out = self.out.appender();
+                    out.put(&[separator]);
                 }
             }
             out.pop();
@@ -199,8 +238,16 @@ impl<'l> TextWriter<'l> {
     }
 }
 
+#[inline(always)]
+fn with_time(printer: &mut Printer, time: Time, last: u8, room: &mut [u8; Printer::LONGEST]) -> usize {
+    let length = printer.write(time, room);
+    room[length] = last;
+    length + 1
+}
+
 impl Sink<Destination> for TextWriter<'_> {
     fn add(&mut self, table: &SpanTable, slice: &Slice<'_>) -> Result<(), Error> {
+        self.nested.start_slice();
         match self.format {
             TextFormat::JsonLines => self.json_rows(table, slice),
             TextFormat::Csv => self.delimited_rows::<true>(table, slice),
