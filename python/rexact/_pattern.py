@@ -14,7 +14,7 @@ from rexact._errors import ReadWarning
 from rexact._flags import Flag, flags_of, settings_of
 from rexact._match import Match
 from rexact._native import Columns, Compiled, Records
-from rexact._reports import Check, Counterexample, Diff, Difference, Example, FieldType, Finding, Lints
+from rexact._reports import Check, Counterexample, Diff, Difference, Example, FieldType, Lints, finding_of
 from rexact._template import with_dollars
 
 _SEARCH, _AT_START, _WHOLE = range(3)
@@ -199,18 +199,20 @@ class Pattern:
             copied = found.end()
         return [*parts, string[copied:]]
 
-    def types(self) -> dict[str, FieldType]:
-        """The type of each field, by its name or, as a string, its number."""
+    def types(self, *, all: bool = False) -> dict[str, FieldType]:
+        """The type of each field, by its name or, as a string, its number. `all` covers every match."""
         return {
             field["name"]: FieldType(**{**field, "examples": [Example(**one) for one in field["examples"]]})
-            for field in json.loads(self._compiled.types())["fields"]
+            for field in json.loads(self._compiled.types(all))["fields"]
         }
 
-    def lint(self) -> Lints:
-        """The parts of the pattern that never work, and the ways in which it may surprise."""
-        report = json.loads(self._compiled.lint())
-        findings = [Finding(**{**finding, "span": tuple(finding["span"])}) for finding in report["findings"]]
-        return Lints(findings, report["undecided"])
+    def lint(self, *, all: bool = False, backtracking: bool = False) -> Lints:
+        """The parts of the pattern that never work, and the ways in which it may surprise.
+
+        `backtracking` adds the inputs on which an engine such as `re` would stall.
+        """
+        report = json.loads(self._compiled.lint(all, backtracking))
+        return Lints([finding_of(one) for one in report["findings"]], report["undecided"])
 
     def check(
         self,
@@ -219,21 +221,23 @@ class Pattern:
         template: str | None = None,
         expect: str | None = None,
         total: bool = False,
+        all: bool = False,
     ) -> Check:
         """Proves or refutes, for every input of the context, all the claims that are given.
 
         They are: each field lies in its pattern; each input that matches is, with its first match
         replaced by `template`, wholly matched by `expect`; each input matches.
+        With `all`, they are about every match, and all are replaced.
         """
         if (template is None) != (expect is None) or not (fields or template is not None or total):
             raise TypeError("check() needs a claim: fields, template with expect, or total")
         rewrite = None if template is None or expect is None else (self._template(template), expect)
-        report = json.loads(self._compiled.check([*(fields or {}).items()], rewrite, total))
+        report = json.loads(self._compiled.check([*(fields or {}).items()], rewrite, total, all))
         return Check(
             report["verdict"], report["counterexample"] and Counterexample(**report["counterexample"])
         )
 
-    def diff(self, other: Pattern | str | None = None, *, other_dialect: Dialect | None = None) -> Diff:
+    def diff(self, other: Pattern | str | None = None, *, other_dialect: Dialect | None = None, all: bool = False) -> Diff:
         """Compares with another pattern, or with a text under the same settings.
 
         With neither, it is this pattern's own text: in `other_dialect`, or else under the other policy.
@@ -252,7 +256,7 @@ class Pattern:
             settings["policy"] = "perl" if settings["policy"] == "longest" else "longest"
         if not isinstance(other, Pattern):
             other = Pattern(self.pattern if other is None else other, settings)
-        report = json.loads(self._compiled.diff(other._compiled))
+        report = json.loads(self._compiled.diff(other._compiled, all))
         return Diff(report["verdict"], report["counterexample"] and Difference(**report["counterexample"]))
 
     def schema(self) -> Any:

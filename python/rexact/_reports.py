@@ -1,8 +1,8 @@
 """What the analyses return. The attributes are the keys of the command's JSON."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, fields
+from typing import Any, Literal
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,15 @@ class FieldType:
 
 
 @dataclass(frozen=True)
+class SlowInput:
+    """On `prefix + pump * n + suffix`, a backtracking engine takes far more than linear time."""
+
+    prefix: str
+    pump: str
+    suffix: str
+
+
+@dataclass(frozen=True)
 class Finding:
     """Something that is proved about a pattern. `span` is in characters of the pattern."""
 
@@ -42,6 +51,16 @@ class Finding:
     input: str | None
     outcome: str | None
     help: str | None
+    other_span: tuple[int, int] | None = None
+    definition: str | None = None
+    slow_input: SlowInput | None = None
+    degree: int | None = None
+
+
+def finding_of(report: dict[str, Any]) -> Finding:
+    own = {field.name: report[field.name] for field in fields(Finding)}
+    spans = {key: own[key] and tuple(own[key]) for key in ("span", "other_span")}
+    return Finding(**own | spans | {"slow_input": own["slow_input"] and SlowInput(**own["slow_input"])})
 
 
 @dataclass(frozen=True)
@@ -87,6 +106,7 @@ class Difference:
     input: str
     left: dict[str, str | None] | None
     right: dict[str, str | None] | None
+    index: int = 0
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 use std::sync::Arc;
 
 use rexact_charset::CharSet;
-use rexact_engine::{Config, Matcher, Scratch};
+use rexact_engine::program::Matches;
+use rexact_engine::{Config, Matcher, Scratch, Walk};
 use rexact_syntax::Error;
 
 /// The inputs to expect: texts over `characters` that each of `within` matches and none of `without` does.
@@ -10,6 +11,8 @@ pub struct Context {
     pub within: Vec<Arc<Matcher>>,
     pub without: Vec<Arc<Matcher>>,
     pub characters: CharSet,
+    /// Those of an input that a question is about.
+    pub matches: Matches,
 }
 
 impl Context {
@@ -17,7 +20,7 @@ impl Context {
     pub fn new(within: Vec<Arc<Matcher>>, without: Vec<Arc<Matcher>>) -> Context {
         let characters = within.iter().map(|matcher| matcher.lowered().hir.characters());
         let characters = characters.reduce(|all, one| all.intersection(&one)).unwrap_or_else(CharSet::line);
-        Context { within, without, characters }
+        Context { within, without, characters, matches: Matches::First }
     }
 
     pub fn lines() -> Context {
@@ -35,6 +38,27 @@ impl Context {
     pub fn without_newlines(mut self) -> Context {
         self.characters = self.characters.intersection(&CharSet::line());
         self
+    }
+
+    pub fn with_matches(&self, matches: Matches) -> Context {
+        Context { matches, ..self.clone() }
+    }
+
+    pub fn has_every_match(&self) -> bool {
+        self.matches != Matches::First
+    }
+
+    /// What `read` says of each match in `input` that questions are about.
+    pub(crate) fn matches_of<T>(
+        &self,
+        matcher: &Matcher,
+        input: &str,
+        read: impl Fn(&Scratch) -> T,
+    ) -> Vec<T> {
+        let (mut scratch, mut walk) = (matcher.scratch(), Walk::new(input));
+        let all =
+            std::iter::from_fn(|| matcher.find_next(&mut scratch, input, &mut walk).then(|| read(&scratch)));
+        all.take(if self.has_every_match() { usize::MAX } else { 1 }).collect()
     }
 
     /// Parses the patterns of a context for rules with these settings.

@@ -4,6 +4,7 @@
 //! question needs, and is answered by a [`search`] in it.
 
 mod automaton;
+mod backtracking;
 mod context;
 mod explain;
 mod kind;
@@ -15,11 +16,13 @@ mod subject;
 mod types;
 
 pub use automaton::{Hyperautomaton, NodeStates};
+pub use backtracking::SlowInput;
 pub use context::Context;
 pub use explain::{Explanation, Part, Stop, explain};
 pub use kind::{Fit, Float, Kind};
 pub use lint::{Code, Finding, Level, Lints};
 pub use proofs::{Claim, Counterexample, Difference, Fields, Verdict, diff};
+pub use rexact_engine::program::Matches;
 pub use rexact_language::{Budget, Exhausted};
 pub use subject::{DEFAULT_BUDGET, Subject};
-pub use types::{Example, FieldType, Inferred, Narrowing, Question, Rounds, expr_of, language_of};
+pub use types::{Example, FieldType, Inferred, Narrowing, Purpose, Question, Rounds, expr_of, language_of};

@@ -155,15 +155,31 @@ pub fn find_input<M: Mark>(
     runs: &mut Runs,
     order: Order,
     start: (State, M),
-    mut step: impl FnMut(&mut Runs, (State, M), ClassId, &mut Vec<(State, M)>) -> Budgeted<()>,
+    step: impl FnMut(&mut Runs, (State, M), ClassId, &mut Vec<(State, M)>) -> Budgeted<()>,
 ) -> Budgeted<Option<String>> {
+    find_confirmed(runs, order, start, step, |_, input| Ok(Some(input)))
+}
+
+/// The same, going on until `confirm` makes something of an input. It does not get every input, only one for each state.
+pub fn find_confirmed<M: Mark, T>(
+    runs: &mut Runs,
+    order: Order,
+    start: (State, M),
+    mut step: impl FnMut(&mut Runs, (State, M), ClassId, &mut Vec<(State, M)>) -> Budgeted<()>,
+    mut confirm: impl FnMut(&mut Runs, String) -> Budgeted<Option<T>>,
+) -> Budgeted<Option<T>> {
     let mut frontier = Frontier::new(runs, order, start.0, start.1)?;
     let mut next = Vec::new();
     while let Some((index, visit)) = frontier.pop(runs)? {
         for class in runs.classes_from(visit.state)? {
             step(runs, (visit.state, visit.mark), class, &mut next)?;
             if class == runs.end() && !next.is_empty() {
-                return Ok(Some(runs.program.alphabet.spell(&frontier.word_to(index))));
+                let input = runs.program.alphabet.spell(&frontier.word_to(index));
+                runs.budget.spend(4 * input.len())?;
+                if let Some(found) = confirm(runs, input)? {
+                    return Ok(Some(found));
+                }
+                next.clear();
             }
             next.drain(..).try_for_each(|(state, mark)| frontier.push(runs, index, class, state, mark))?;
         }
@@ -245,6 +261,11 @@ impl Viability {
     /// Whether a run can be accepted after this move on `class`.
     pub fn holds_after(&mut self, runs: &mut Runs, class: ClassId, to: State) -> Budgeted<bool> {
         Ok(class == runs.end() || self.holds(runs, to)?)
+    }
+
+    /// The rest of an accepted input, for a state that `holds`.
+    pub fn rest(&self, runs: &Runs, state: State) -> Vec<ClassId> {
+        self.onward.get(&state).map_or(Vec::new(), |&(class, to)| self.ending(runs, class, to))
     }
 
     /// `class` and the rest of an accepted input, for a move that `holds_after`.

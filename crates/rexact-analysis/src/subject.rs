@@ -2,6 +2,7 @@ use std::sync::Arc;
 
 use rexact_charset::CharSet;
 use rexact_engine::hir::Lowered;
+use rexact_engine::program::Matches;
 use rexact_engine::{FastPath, Matcher, RuleList};
 use rexact_language::{Budget, Budgeted, Exhausted};
 
@@ -48,21 +49,37 @@ impl Subject {
     }
 
     pub(crate) fn rivals(&self, rule: usize) -> Earlier<'_> {
-        Earlier { subject: self, rule, blockers: Vec::new() }
+        Earlier { subject: self, rule, blockers: Vec::new(), matches: self.context.matches }
     }
 }
 
 /// The rules before one rule. Few of them ever matter, so each is left out of the automaton until it
 /// takes an input that a search has found.
+#[derive(Clone)]
 pub(crate) struct Earlier<'a> {
     subject: &'a Subject,
     rule: usize,
     pub blockers: Vec<usize>,
+    /// The subject's, unless a question needs another view.
+    pub matches: Matches,
 }
 
 impl Earlier<'_> {
     pub fn context(&self) -> &Context {
         &self.subject.context
+    }
+
+    /// The same, for paths that make all the matches if the context is about all.
+    pub fn with_all_matches(&self) -> Self {
+        Earlier {
+            matches: if self.matches == Matches::First { Matches::First } else { Matches::All },
+            ..self.clone()
+        }
+    }
+
+    /// Whether `input` is of the context, and no earlier rule takes it.
+    pub fn let_through(&self, input: &str) -> bool {
+        self.context().contains(input) && self.subject.winner(input).is_none_or(|winner| winner >= self.rule)
     }
 
     /// The patterns of the context and of all the earlier rules.
@@ -87,7 +104,8 @@ impl Earlier<'_> {
         loop {
             let blockers: Vec<&Lowered> =
                 self.blockers.iter().map(|&r| self.subject.rules()[r].lowered()).collect();
-            let spec = Spec { patterns, blockers: &blockers, context: &self.subject.context, extra_sets };
+            let context = &self.context().with_matches(self.matches);
+            let spec = Spec { patterns, blockers: &blockers, context, extra_sets };
             let answer = Runs::within(&spec, budget, &mut question)?;
             let winners =
                 inputs(&answer).into_iter().filter(|_| self.rule > 0).filter_map(|i| self.subject.winner(i));

@@ -51,7 +51,7 @@ pub enum Command {
     Explain(Explain),
     /// Tell what each field can hold, before any input is read
     Infer(Infer),
-    /// Find the parts of a pattern, and the rules, that never work
+    /// Find the parts of a pattern, and the rules, that never work or can stall another engine
     Lint(Lint),
     /// Prove a claim about every input, or show one that breaks it
     Check(Check),
@@ -139,8 +139,45 @@ pub struct Lint {
     /// Make notes with this code warnings, which set status 1
     #[arg(long, value_name = "CODE", value_delimiter = ',', value_parser = code())]
     pub deny: Vec<Code>,
+    /// Also find the inputs on which a backtracking engine takes exponential or polynomial time
+    #[arg(long)]
+    pub backtracking: bool,
+    /// Leave out the findings that lie inside the definitions that a pattern uses
+    #[arg(long)]
+    pub skip_definitions: bool,
+    /// Take the arguments as files, and lint the definitions or the list of rules in each
+    #[arg(long, value_name = "CONTENT", conflicts_with_all = ["rule", "rule_file"])]
+    pub files: Option<FileContent>,
+    /// More files, for --files
+    #[arg(value_name = "FILE", requires = "files", value_hint = clap::ValueHint::FilePath)]
+    pub more: Vec<OsString>,
+    /// SARIF is for code scanning in CI
+    #[arg(long, default_value = "text", conflicts_with = "json")]
+    pub format: LintFormat,
+    #[command(flatten)]
+    pub scope: ScopeArgs,
     #[command(flatten)]
     pub report: ReportArgs,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum FileContent {
+    Definitions,
+    Rules,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum LintFormat {
+    Text,
+    Json,
+    Sarif,
+}
+
+#[derive(Args)]
+pub struct ScopeArgs {
+    /// Cover every match of a record, not just the first
+    #[arg(long)]
+    pub all: bool,
 }
 
 #[derive(Args)]
@@ -161,6 +198,8 @@ pub struct Check {
     #[arg(long)]
     pub total: bool,
     #[command(flatten)]
+    pub scope: ScopeArgs,
+    #[command(flatten)]
     pub report: ReportArgs,
 }
 
@@ -176,6 +215,8 @@ pub struct Diff {
     /// The dialect of the second pattern, to see what changes when a pattern moves to another engine
     #[arg(long, value_name = "DIALECT", value_parser = dialect())]
     pub other_dialect: Option<Dialect>,
+    #[command(flatten)]
+    pub scope: ScopeArgs,
     #[command(flatten)]
     pub report: ReportArgs,
 }
@@ -250,7 +291,7 @@ pub struct ReportArgs {
     pub json: bool,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct DefinitionArgs {
     /// A Logstash pattern file, or a folder of them, for %{NAME} and %{NAME:field}
     #[arg(long, value_name = "PATH", help_heading = "Pattern")]
@@ -260,7 +301,7 @@ pub struct DefinitionArgs {
     pub define: Vec<(String, String)>,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct RuleArgs {
     /// The pattern, in PCRE2's syntax unless --dialect names another; leave it out with -e or -f
     pub pattern: Option<OsString>,

@@ -70,6 +70,8 @@ pub struct Diagnostic<'a> {
     pub message: &'a str,
     /// The place itself, then each `%{NAME}` that leads to it.
     pub places: &'a [Place],
+    /// The same for a second part, and its label.
+    pub other: (&'a [Place], &'a str),
     /// Shown for a pattern that has no file.
     pub fallback_origin: Option<String>,
     pub note: Option<&'a str>,
@@ -89,17 +91,24 @@ impl Diagnostic<'_> {
             .skip(1)
             .next_back()
             .map(|place| (place, AnnotationKind::Context, Some("used here")));
-        for (place, kind, label) in self
-            .places
-            .first()
-            .map(|place| (place, AnnotationKind::Primary, None))
-            .into_iter()
-            .chain(outermost)
+        let other = self.other.0.first().map(|place| (place, AnnotationKind::Context, Some(self.other.1)));
+        let first = self.places.first().map(|place| (place, AnnotationKind::Primary, None));
+        // Two parts of one short text are marked in one line.
+        let beside = other.filter(|other| {
+            first.is_some_and(|first| first.0.text == other.0.text && first.0.is_shown_whole())
+        });
+        for (place, kind, label) in
+            first.into_iter().chain(other.filter(|_| beside.is_none())).chain(outermost)
         {
-            let [before, marked, after] = place.excerpt();
-            let mark = kind.span(before.len()..before.len() + marked.len()).label(label);
+            let mark = |place: &Place, kind: AnnotationKind| {
+                let [before, marked, _] = place.excerpt();
+                kind.span(before.len()..before.len() + marked.len())
+            };
+            let beside =
+                beside.filter(|_| label.is_none()).map(|(place, kind, label)| mark(place, kind).label(label));
             let origin = place.origin.describe().or(self.fallback_origin.clone());
-            let snippet = Snippet::source(before + &marked + &after).line_numbering(false).annotation(mark);
+            let snippet = Snippet::source(place.excerpt().concat()).line_numbering(false);
+            let snippet = snippet.annotation(mark(place, kind).label(label)).annotations(beside);
             group = group.elements(origin.map(Origin::path)).element(snippet);
         }
         let notes = [(Level::NOTE, self.note), (Level::HELP, self.help)];
@@ -111,7 +120,7 @@ impl Diagnostic<'_> {
     }
 }
 
-fn pattern_error(error: &Error) {
+pub fn pattern_error(error: &Error) {
     let help = match error.kind() {
         ErrorKind::LengthLimit => Some("--max-length raises the limit"),
         ErrorKind::NestingLimit => Some("--max-nesting raises the limit"),
@@ -128,6 +137,7 @@ fn pattern_error(error: &Error) {
             code: None,
             message,
             places,
+            other: (&[], ""),
             fallback_origin: None,
             note: None,
             help,

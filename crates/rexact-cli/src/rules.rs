@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
-use rexact::frontend::{Origin, read_text, set_origin};
+use rexact::frontend::{Origin, read_text, set_origin, visible};
 use rexact::records::{Extractor, Options};
 use rexact::{Definitions, FastPath, RegexBuilder, RuleList};
 
@@ -42,7 +42,29 @@ pub fn utf8(argument: OsString, what: &str) -> Result<String, Failure> {
     argument.into_string().map_err(|_| format!("the {what} is not valid UTF-8").into())
 }
 
+pub fn read_rules(path: &Path) -> Result<Vec<(String, Origin)>, Failure> {
+    let text = read_text(path).map_err(|error| Failure::io(&format!("read {}", path.display()), &error))?;
+    let origin = |line: usize| Origin { file: Some((path.display().to_string(), line)), ..Origin::default() };
+    let lines = text.lines().zip(1..).filter(|(rule, _)| !rule.is_empty());
+    Ok(lines.map(|(rule, line)| (rule.to_owned(), origin(line))).collect())
+}
+
 impl RuleArgs {
+    /// What a verdict covers.
+    pub fn context_in_words(&self, all: bool) -> String {
+        let listed = |patterns: &[String]| {
+            patterns.iter().map(|one| format!("`{}`", visible(one))).collect::<Vec<_>>()
+        };
+        let inputs = match (&self.context[..], &self.record_start) {
+            ([], None) => "any line with no newline".to_owned(),
+            ([], Some(_)) => "any text".to_owned(),
+            (within, _) => format!("any text of {}", listed(within).join(" and ")),
+        };
+        let others = listed(&self.context_not).join(" or ");
+        let except = if others.is_empty() { others } else { format!(", except {others}") };
+        format!("{} in {inputs}{except}", if all { "every match" } else { "the first match" })
+    }
+
     pub fn builder(&self, pattern: &str, definitions: &Definitions) -> RegexBuilder {
         let mut builder = RegexBuilder::new(pattern);
         builder
@@ -68,12 +90,7 @@ impl RuleArgs {
             .map(|(at, rule)| (at, (rule.clone(), Origin::default())))
             .collect();
         for (at, path) in positions("rule_file").zip(&self.rule_file) {
-            let text =
-                read_text(path).map_err(|error| Failure::io(&format!("read {}", path.display()), &error))?;
-            let origin =
-                |line: usize| Origin { definition: None, file: Some((path.display().to_string(), line)) };
-            let lines = text.lines().zip(1..).filter(|(rule, _)| !rule.is_empty());
-            rules.extend(lines.map(|(rule, line)| (at, (rule.to_owned(), origin(line)))));
+            rules.extend(read_rules(path)?.into_iter().map(|rule| (at, rule)));
         }
         rules.sort_by_key(|(at, _)| *at);
         Ok(rules.into_iter().map(|(_, rule)| rule).collect())
@@ -92,7 +109,7 @@ impl RuleArgs {
         &self,
         matches: &ArgMatches,
         after: impl IntoIterator<Item = OsString>,
-        mut options: Options,
+        options: Options,
     ) -> Result<Rules, Failure> {
         let definitions = self.definitions.load()?;
         let mut rest: VecDeque<OsString> = self.pattern.clone().into_iter().chain(after).collect();
@@ -103,13 +120,23 @@ impl RuleArgs {
             let pattern = rest.pop_front().ok_or("there is no pattern: give one, or rules with -e or -f")?;
             texts.push((utf8(pattern, "pattern")?, Origin::default()));
         }
+        let (list, extractor) = self.compile(texts, &definitions, options)?;
+        let files_read = [&self.rule_file[..], &self.definitions.patterns].concat();
+        Ok(Rules { extractor, list, definitions, rest, files_read })
+    }
+
+    pub fn compile(
+        &self,
+        texts: Vec<(String, Origin)>,
+        definitions: &Definitions,
+        mut options: Options,
+    ) -> Result<(RuleList, Extractor), Failure> {
         let compile = |(text, origin): (String, Origin)| {
-            set_origin(&mut self.builder(&text, &definitions), origin).build()
+            set_origin(&mut self.builder(&text, definitions), origin).build()
         };
         let list = RuleList::new(texts.into_iter().map(compile).collect::<Result<Vec<_>, _>>()?);
         self.fill(&mut options);
-        let files_read = [&self.rule_file[..], &self.definitions.patterns].concat();
-        Ok(Rules { extractor: Extractor::new(&list, &options)?, list, definitions, rest, files_read })
+        Ok((list.clone(), Extractor::new(&list, &options)?))
     }
 }
 

@@ -62,10 +62,9 @@ impl<'a> Rule<'a> {
         }
         let is_list = |target: &Target<'_>| matches!(target.wrapper, Wrapper::List);
         let last = subject.infer(index, &captures, Question::default());
-        let every = targets
-            .iter()
-            .any(is_list)
-            .then(|| subject.infer(index, &captures, Question { rounds: Rounds::Every, every_match: false }));
+        let every = targets.iter().any(is_list).then(|| {
+            subject.infer(index, &captures, Question { rounds: Rounds::Every, ..Question::default() })
+        });
         let values = targets.iter().enumerate().map(|(position, target)| {
             let inferred = &every.as_ref().filter(|_| is_list(target)).unwrap_or(&last)[position];
             Binding { subject, inferred, target, settings: &settings[position] }.expression()

@@ -1,6 +1,7 @@
 //! The lowered tree. Nothing that reads it asks which policy is in force.
 
 use rexact_charset::CharSet;
+use rexact_syntax::AfterEmptyMatch;
 use rexact_syntax::ast::{Assertion, Count, Look, Span};
 use rustc_hash::FxHashSet;
 
@@ -65,6 +66,19 @@ pub struct Lowered {
     pub anchored: bool,
     /// The captures below this are the pattern's own, and the others are probes.
     pub own_captures: usize,
+    pub after_empty_match: AfterEmptyMatch,
+}
+
+impl Lowered {
+    /// A piece that must match from the start of the text.
+    pub fn anchored(hir: Hir) -> Lowered {
+        Lowered { hir, anchored: true, own_captures: 0, after_empty_match: AfterEmptyMatch::Advance }
+    }
+
+    /// Whether a later match can be one that is not the best at its start.
+    pub fn retries(&self) -> bool {
+        self.after_empty_match == AfterEmptyMatch::Retry && self.hir.can_be_empty()
+    }
 }
 
 impl Hir {
@@ -93,6 +107,38 @@ impl Hir {
             Hir::Concat(items) | Hir::Alternation(items) => items,
             Hir::Repeat(repeat) => std::slice::from_ref(&repeat.body),
             Hir::Atomic(body) | Hir::Look(body, _) => std::slice::from_ref(body),
+        }
+    }
+
+    /// The same, with `change` applied to each child.
+    pub fn map_children(&self, change: &mut impl FnMut(&Hir) -> Hir) -> Hir {
+        match self {
+            Hir::Class(..) | Hir::Save(_) | Hir::Assertion(_) => self.clone(),
+            Hir::Concat(items) => Hir::concat(items.iter().map(change)),
+            Hir::Alternation(items) => Hir::Alternation(items.iter().map(change).collect()),
+            Hir::Repeat(repeat) => Hir::Repeat(Box::new(Repeat { body: change(&repeat.body), ..**repeat })),
+            Hir::Atomic(body) => Hir::Atomic(Box::new(change(body))),
+            Hir::Look(body, look) => Hir::Look(Box::new(change(body)), *look),
+        }
+    }
+
+    pub fn without_saves(&self) -> Hir {
+        match self {
+            Hir::Save(_) => Hir::concat([]),
+            Hir::Repeat(repeat) => Hir::Repeat(Box::new(Repeat {
+                body: repeat.body.without_saves(),
+                extra_round: None,
+                ..**repeat
+            })),
+            _ => self.map_children(&mut Hir::without_saves),
+        }
+    }
+
+    pub fn without_saves_in_looks(&self) -> Hir {
+        if matches!(self, Hir::Look(..)) {
+            self.without_saves()
+        } else {
+            self.map_children(&mut Hir::without_saves_in_looks)
         }
     }
 
@@ -187,6 +233,14 @@ impl Hir {
             Hir::Class(set, _) => set.clone(),
             Hir::Look(..) => CharSet::default(),
             _ => CharSet::union_of(&self.children().iter().map(Hir::characters).collect::<Vec<_>>()),
+        }
+    }
+
+    /// The set of each class and each assertion.
+    pub fn sets(&self) -> Vec<CharSet> {
+        match self {
+            Hir::Class(set, _) | Hir::Assertion(Assertion { set, .. }) => vec![set.clone()],
+            _ => self.children().iter().flat_map(Hir::sets).collect(),
         }
     }
 

@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyString;
 use rexact::frontend::{self, Anchors, Spans, json};
 use rexact::records::{Extractor, Options};
-use rexact::{Captures, Claim, Definitions, Regex, Replacer};
+use rexact::{Captures, Claim, Code, Definitions, Regex, Replacer};
 
 use crate::capsule::{Columns, Schema, import};
 use crate::errors::{exception, refusal, warn};
@@ -134,18 +134,26 @@ impl Compiled {
         Ok(frontend::expand(&self.regex.template(template).map_err(refusal)?, &values))
     }
 
-    fn types(&self, py: Python<'_>) -> String {
-        json::types(&py.detach(|| self.extractor.analysis().types()), None, false).to_string()
+    fn types(&self, py: Python<'_>, all: bool) -> String {
+        json::types(&py.detach(|| self.extractor.analysis().all_matches(all).types()), None, false)
+            .to_string()
     }
 
-    fn lint(&self, py: Python<'_>) -> String {
-        let (mut lints, mut offsets) = (py.detach(|| self.extractor.analysis().lint()), Offsets::default());
-        for finding in &mut lints.findings {
-            (finding.span.start, finding.span.end) =
-                offsets.span(self.regex.as_str(), (finding.span.start, finding.span.end));
+    fn lint(&self, py: Python<'_>, all: bool, backtracking: bool) -> String {
+        let codes: Vec<Code> =
+            Code::ALL.iter().copied().filter(|code| backtracking || !code.is_about_backtracking()).collect();
+        let (mut lints, mut offsets) =
+            (py.detach(|| self.extractor.analysis().all_matches(all).lint_only(&codes)), Offsets::default());
+        for span in lints
+            .findings
+            .iter_mut()
+            .flat_map(|finding| [&mut finding.span].into_iter().chain(&mut finding.other_span))
+        {
+            (span.start, span.end) = offsets.span(self.regex.as_str(), (span.start, span.end));
         }
-        let mut report = json::lints(&lints, &[]);
-        report["undecided"] = lints.undecided.iter().map(|(_, code)| code.name()).collect();
+        let (mut report, undecided) =
+            (json::lints(&lints, &[]), lints.undecided.iter().map(|(_, code)| *code));
+        report["undecided"] = undecided.filter(|&code| json::is_needed(code, &[])).map(Code::name).collect();
         report.to_string()
     }
 
@@ -155,16 +163,22 @@ impl Compiled {
         fields: Vec<(String, String)>,
         rewrite: Option<(String, String)>,
         total: bool,
+        all: bool,
     ) -> PyResult<String> {
         let fields = fields.iter().map(|(name, expected)| Claim::Field(name, expected));
         let rewrite = rewrite.as_ref().map(|(template, expected)| Claim::Rewrite(template, expected));
         let claims: Vec<Claim> = fields.chain(rewrite).chain(total.then_some(Claim::Total)).collect();
-        Ok(json::check(&py.detach(|| self.extractor.analysis().check(&claims)).map_err(refusal)?).to_string())
+        Ok(json::check(
+            &py.detach(|| self.extractor.analysis().all_matches(all).check(&claims)).map_err(refusal)?,
+        )
+        .to_string())
     }
 
-    fn diff(&self, py: Python<'_>, other: &Compiled) -> PyResult<String> {
-        Ok(json::diff(&py.detach(|| self.extractor.analysis().diff(&other.regex)).map_err(refusal)?)
-            .to_string())
+    fn diff(&self, py: Python<'_>, other: &Compiled, all: bool) -> PyResult<String> {
+        Ok(json::diff(
+            &py.detach(|| self.extractor.analysis().all_matches(all).diff(&other.regex)).map_err(refusal)?,
+        )
+        .to_string())
     }
 
     fn schema(&self, py: Python<'_>) -> PyResult<Schema> {

@@ -18,6 +18,9 @@ pub struct Candidate {
     pub taken: BTreeSet<Span>,
     /// The repeats that ran more than their minimum.
     pub extended: BTreeSet<Span>,
+    /// Where all candidates are kept: the class that took each character, and each alternative with its text.
+    pub takers: Vec<Span>,
+    pub alternatives: Vec<(Span, (usize, usize))>,
 }
 
 impl Candidate {
@@ -88,7 +91,13 @@ impl Problem<'_> {
             NodeKind::Empty => only_if(true),
             NodeKind::Class(set) => {
                 let member = after.filter(|&c| set.contains(c));
-                member.map(|c| Candidate { end: at + c.len_utf8(), ..so_far.clone() }).into_iter().collect()
+                let takers = || {
+                    so_far.takers.iter().copied().chain((!self.only_winners).then_some(node.span)).collect()
+                };
+                member
+                    .map(|c| Candidate { end: at + c.len_utf8(), takers: takers(), ..so_far.clone() })
+                    .into_iter()
+                    .collect()
             }
             NodeKind::Concat(items) => items.iter().fold(only_if(true), |found: Vec<Candidate>, item| {
                 self.distinct(found.iter().flat_map(|candidate| self.of(item, candidate)).collect())
@@ -117,7 +126,9 @@ impl Problem<'_> {
             NodeKind::Atomic(body) => self.of(body, so_far).into_iter().take(1).collect(),
             NodeKind::Assertion(assertion) => only_if(assertion.holds(before, after)),
             NodeKind::Look(body, look) => match self.look(body, look.behind, so_far) {
-                Some(first) if node.sets_groups() => vec![Candidate { end: at, ..first }],
+                Some(first) if node.sets_groups() => {
+                    vec![Candidate { end: at, takers: so_far.takers.clone(), ..first }]
+                }
                 found => only_if(found.is_some() != look.negated),
             },
         })
@@ -139,7 +150,11 @@ impl Problem<'_> {
     fn taking(&self, part: &Node, so_far: &Candidate) -> Vec<Candidate> {
         let mut so_far = so_far.clone();
         so_far.taken.insert(part.span);
-        self.of(part, &so_far)
+        let mut found = self.of(part, &so_far);
+        for one in found.iter_mut().filter(|_| !self.only_winners) {
+            one.alternatives.push((part.span, (so_far.end, one.end)));
+        }
+        found
     }
 
     /// The candidates of a repeat that has run `done` rounds, in the order in which PCRE2 backtracks.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
-use crate::error::{Error, ErrorKind, Origin};
+use crate::error::{Error, ErrorKind, Origin, Place};
 
 #[derive(Clone, Debug)]
 pub struct Definition {
@@ -55,7 +55,7 @@ impl Definitions {
 
     /// Adds or replaces one definition.
     pub fn define(&mut self, name: &str, pattern: &str) -> Result<&mut Definitions, Error> {
-        self.insert(name, pattern, None).map_err(refusal)?;
+        self.insert(name, pattern, Origin::default()).map_err(refusal)?;
         Ok(self)
     }
 
@@ -65,20 +65,24 @@ impl Definitions {
     /// is an error.
     pub fn add_text(&mut self, file: &str, text: &str) -> Result<&mut Definitions, Error> {
         let (mut skipped, mut has_definition) = (Vec::new(), false);
-        for (index, line) in text.trim_start_matches('\u{FEFF}').lines().enumerate() {
-            let line = line.trim_start();
+        for (index, whole) in text.trim_start_matches('\u{FEFF}').lines().enumerate() {
+            let line = whole.trim_start();
             if line.is_empty() || line.starts_with('#') {
                 continue;
             }
             let (name, added) = match line.split_once([' ', '\t']) {
-                Some((name, pattern)) => (
-                    name,
-                    self.insert(
+                Some((name, pattern)) => {
+                    let pattern = pattern.trim_start_matches([' ', '\t']);
+                    let indent = whole[..whole.len() - pattern.len()].chars().count();
+                    (
                         name,
-                        pattern.trim_start_matches([' ', '\t']),
-                        Some((file.into(), index + 1)),
-                    ),
-                ),
+                        self.insert(
+                            name,
+                            pattern,
+                            Origin { definition: None, file: Some((file.into(), index + 1)), indent },
+                        ),
+                    )
+                }
                 None => (line, Err("a definition is a name, a space and a pattern".into())),
             };
             has_definition |= added.is_ok();
@@ -138,6 +142,19 @@ impl Definitions {
         all.into_iter().map(|(name, definition)| (name.as_str(), &*definition.text))
     }
 
+    /// The whole text of each definition that was added, in the order of their files and lines.
+    #[doc(hidden)]
+    pub fn added(&self) -> Vec<Place> {
+        let place = |one: &Definition| Place {
+            text: one.text.clone(),
+            range: 0..one.text.len(),
+            origin: (*one.origin).clone(),
+        };
+        let mut places: Vec<Place> = self.added.values().map(place).collect();
+        places.sort_by(|a, b| a.origin.file.cmp(&b.origin.file));
+        places
+    }
+
     /// Lines that a built-in format takes. There are none for any other name.
     pub fn samples(&self, name: &str) -> impl Iterator<Item = &'static str> + use<> {
         let built_in = self.get(name).filter(|definition| is_built_in(&definition.origin));
@@ -150,12 +167,12 @@ impl Definitions {
         self.added.get(name).or_else(|| BUILT_IN.added.get(name))
     }
 
-    fn insert(&mut self, name: &str, pattern: &str, file: Option<(String, usize)>) -> Result<(), String> {
+    fn insert(&mut self, name: &str, pattern: &str, origin: Origin) -> Result<(), String> {
         if name.is_empty() || !name.chars().all(is_name_char) {
             let shown: String = name.chars().take(40).flat_map(char::escape_debug).collect();
             return Err(format!("`{shown}` cannot name a definition: use letters, digits and `_`"));
         }
-        let origin = Arc::new(Origin { definition: Some(name.to_owned()), file });
+        let origin = Arc::new(Origin { definition: Some(name.to_owned()), ..origin });
         Arc::make_mut(&mut self.added).insert(name.to_owned(), Definition { text: pattern.into(), origin });
         Ok(())
     }

@@ -2,6 +2,8 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::definitions::is_built_in;
+
 /// Where the text of a pattern or a definition was read.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Origin {
@@ -9,6 +11,8 @@ pub struct Origin {
     pub definition: Option<String>,
     /// The file, and the line in it from 1.
     pub file: Option<(String, usize)>,
+    /// The characters of that line before the text.
+    pub indent: usize,
 }
 
 /// A stretch of a pattern or a definition, ready to be shown.
@@ -92,9 +96,20 @@ impl Origin {
 }
 
 impl Place {
+    /// The file, the line, and the columns from 1 in characters, unless it has no file or is built in.
+    pub fn in_file(&self) -> Option<(&str, usize, Range<usize>)> {
+        let (file, line) = self.origin.file.as_ref().filter(|_| !is_built_in(&self.origin))?;
+        let column = |at: usize| 1 + self.origin.indent + self.text[..at].chars().count();
+        Some((file, *line, column(self.range.start)..column(self.range.end)))
+    }
+
+    pub fn is_shown_whole(&self) -> bool {
+        self.text.len() <= 140
+    }
+
     /// The text before, at and after the place, short enough for one line of a message.
     pub fn excerpt(&self) -> [String; 3] {
-        let (around, marked) = if self.text.len() <= 140 { (140, 140) } else { (40, 60) };
+        let (around, marked) = if self.is_shown_whole() { (140, 140) } else { (40, 60) };
         let visible = |c: char| match c {
             '\0'..='\x1f' => char::from_u32(0x2400 + c as u32).unwrap_or(c),
             _ if c.is_control() => char::REPLACEMENT_CHARACTER,

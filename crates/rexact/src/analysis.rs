@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use rexact_analysis::{Context, DEFAULT_BUDGET, Subject};
+use rexact_analysis::{Context, DEFAULT_BUDGET, Matches, Subject};
 use rexact_engine::RuleList;
 use rexact_syntax::ErrorKind;
 
@@ -49,7 +49,8 @@ impl Analysis {
         let config = self.subject.rules().first().map(|rule| rule.config().clone()).unwrap_or_default();
         let (old, new) = (self.subject.context, Context::parse(within, without, &config)?);
         self.subject.context =
-            Context::new([old.within, new.within].concat(), [old.without, new.without].concat());
+            Context::new([old.within, new.within].concat(), [old.without, new.without].concat())
+                .with_matches(old.matches);
         Ok(self)
     }
 
@@ -61,6 +62,13 @@ impl Analysis {
     /// Expects no input that `pattern` matches wholly.
     pub fn context_not(self, pattern: &str) -> Result<Analysis, Error> {
         self.narrowed(&[], &[pattern])
+    }
+
+    /// Covers every match of an input, as `captures_iter` finds them, and not just the first. A rewrite then replaces
+    /// them all.
+    pub fn all_matches(mut self, yes: bool) -> Analysis {
+        self.subject.context.matches = if yes { Matches::AnyOne } else { Matches::First };
+        self
     }
 
     /// The steps of work that one question about one rule may take. The default, 50,000,000, is about a second.
@@ -150,9 +158,11 @@ impl Analysis {
         self.subject.diff_dialect(dialect, policy)
     }
 
-    /// The findings of every lint.
+    /// The findings of every lint but those [about backtracking](Code::is_about_backtracking).
     pub fn lint(&self) -> Lints {
-        self.lint_only(Code::ALL)
+        self.lint_only(
+            &Code::ALL.iter().copied().filter(|code| !code.is_about_backtracking()).collect::<Vec<_>>(),
+        )
     }
 
     /// The findings of some lints.

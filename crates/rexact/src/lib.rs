@@ -42,7 +42,7 @@ mod rules;
 
 pub use rexact_analysis::{
     Code, Counterexample, Difference, Example, FieldType, Fields, Finding, Hyperautomaton, Kind, Level,
-    Lints, NodeStates, Verdict,
+    Lints, NodeStates, SlowInput, Verdict,
 };
 #[cfg(feature = "derive")]
 pub use rexact_derive::FromMatch;

@@ -5,6 +5,8 @@ use std::ops::Range;
 
 use rexact_syntax::Place;
 
+use crate::SlowInput;
+
 /// What a finding proves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -19,10 +21,20 @@ pub enum Code {
     AlwaysEmpty,
     /// This repeat in a field never runs more than its minimum.
     Starved,
-    /// The same matched text can be split into other field values.
+    /// Text can move across a delimiter, or from one value to another, and the same text still matches.
     Ambiguous,
     /// The two policies give other field values.
     PolicyDiffers,
+    /// An alternative takes only the front of what a later one would, and a field is shorter for it.
+    CutShort,
+    /// This group's value is always replaced by that of another with its name.
+    Overwritten,
+    /// This means something else in another dialect, or looks pasted from one.
+    ForeignSyntax,
+    /// On the finding's slow input, a backtracking engine takes exponentially many steps.
+    ExponentialTime,
+    /// On the finding's slow input, its steps grow with the square of the length, or a higher power.
+    PolynomialTime,
 }
 
 /// How much a finding matters.
@@ -39,8 +51,32 @@ impl Code {
     /// Every code.
     pub const ALL: &[Code] = {
         use Code::*;
-        &[NeverMatches, DeadRule, DeadBranch, AlwaysEmpty, Starved, Ambiguous, PolicyDiffers]
+        &[
+            NeverMatches,
+            DeadRule,
+            DeadBranch,
+            AlwaysEmpty,
+            Starved,
+            Ambiguous,
+            PolicyDiffers,
+            CutShort,
+            Overwritten,
+            ForeignSyntax,
+            ExponentialTime,
+            PolynomialTime,
+        ]
     };
+
+    /// Whether it is about the time that other engines take. Such a code is only looked for when it is asked for.
+    pub fn is_about_backtracking(self) -> bool {
+        matches!(self, Code::ExponentialTime | Code::PolynomialTime)
+    }
+
+    /// Whether a run that leaves it undecided may still count as clean, unless it is denied.
+    #[doc(hidden)]
+    pub fn is_advisory(self) -> bool {
+        matches!(self, Code::CutShort | Code::Overwritten | Code::ForeignSyntax)
+    }
 
     /// The name, as in `dead-branch`.
     pub fn name(self) -> &'static str {
@@ -52,12 +88,41 @@ impl Code {
             Code::Starved => "starved",
             Code::Ambiguous => "ambiguous",
             Code::PolicyDiffers => "policy-differs",
+            Code::CutShort => "cut-short",
+            Code::Overwritten => "overwritten",
+            Code::ForeignSyntax => "foreign-syntax",
+            Code::ExponentialTime => "exponential-time",
+            Code::PolynomialTime => "polynomial-time",
+        }
+    }
+
+    /// What is proved, in a sentence.
+    pub fn summary(self) -> &'static str {
+        match self {
+            Code::NeverMatches => "No input matches this pattern.",
+            Code::DeadRule => "Earlier rules take every input that this one matches.",
+            Code::DeadBranch => "This alternative or optional part is never taken.",
+            Code::AlwaysEmpty => "This field could hold text, but never gets any.",
+            Code::Starved => "This repeat in a field never runs more than its minimum.",
+            Code::Ambiguous => "Text can move across a delimiter, or from one value to another.",
+            Code::PolicyDiffers => "The longest match and a backtracker's give other field values.",
+            Code::CutShort => "An alternative takes only the front of what a later one would.",
+            Code::Overwritten => "This value is always replaced by that of a later group with its name.",
+            Code::ForeignSyntax => "This means something else in another dialect, or looks pasted from one.",
+            Code::ExponentialTime => "A backtracking engine can take exponential time.",
+            Code::PolynomialTime => "A backtracking engine can take quadratic time or more.",
         }
     }
 
     /// The level of findings with this code.
     pub fn level(self) -> Level {
-        if matches!(self, Code::Ambiguous | Code::PolicyDiffers) { Level::Note } else { Level::Warning }
+        use Code::*;
+        match self {
+            NeverMatches | DeadRule | DeadBranch | AlwaysEmpty | Starved | ExponentialTime => Level::Warning,
+            Ambiguous | PolicyDiffers | CutShort | Overwritten | ForeignSyntax | PolynomialTime => {
+                Level::Note
+            }
+        }
     }
 }
 
@@ -89,8 +154,19 @@ pub struct Finding {
     pub outcome: Option<String>,
     /// What to write instead, where that is clear.
     pub help: Option<String>,
+    /// The definition that it lies in. It is reported for the first use that has it.
+    pub definition: Option<String>,
+    /// For the codes on time.
+    pub slow_input: Option<SlowInput>,
+    /// For [`Code::PolynomialTime`]: the steps grow as the number of pumps to this power.
+    pub degree: Option<u32>,
+    /// The bytes of a second part that it is about, such as the other of two that compete.
+    pub other_span: Option<Range<usize>>,
     #[doc(hidden)]
     pub places: Vec<Place>,
+    /// Those of the second part, and what to call it.
+    #[doc(hidden)]
+    pub other_places: (Vec<Place>, &'static str),
 }
 
 /// The findings for some rules.

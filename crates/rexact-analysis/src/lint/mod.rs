@@ -1,8 +1,13 @@
 //! Lints. Each finding is proved; where the budget ends first, the rule is listed as undecided.
 
+mod cut_short;
 mod finding;
+mod foreign;
+mod overwritten;
 mod parts;
+mod second_path;
 mod splits;
+mod time;
 mod unused;
 
 use std::sync::Arc;
@@ -14,7 +19,7 @@ use rexact_syntax::ast::Span;
 
 pub use self::finding::{Code, Finding, Level, Lints};
 use crate::proofs::diff::compare;
-use crate::proofs::{Fields, fields_of};
+use crate::proofs::{Fields, records_of};
 use crate::runs::Runs;
 use crate::search::{Order, find_input, shortest_accepted};
 use crate::subject::Earlier;
@@ -68,8 +73,19 @@ impl Linter<'_> {
         if self.can_fire() {
             self.parts();
             self.policies();
-            self.splits();
+            self.with_own_budget(Linter::splits);
+            self.with_own_budget(Linter::cut_short);
+            self.with_own_budget(Linter::overwritten);
         }
+        self.foreign_syntax();
+        self.with_own_budget(Linter::time);
+        let own = self.lints.findings.partition_point(|finding| finding.rule < self.rule);
+        self.lints.findings[own..].sort_by_key(|finding| finding.code.level() != Level::Warning);
+    }
+
+    fn with_own_budget(&mut self, lint: fn(&mut Self)) {
+        self.budget = self.subject.budget_for_rule();
+        lint(self);
     }
 
     fn wants(&self, code: Code) -> bool {
@@ -93,16 +109,34 @@ impl Linter<'_> {
             input: None,
             outcome: None,
             help: None,
+            definition: places.first().and_then(|place| place.origin.definition.clone()),
+            slow_input: None,
+            degree: None,
+            other_span: None,
             places,
+            other_places: Default::default(),
         }
     }
 
+    /// The same with a second part.
+    fn finding_of_two(
+        &self,
+        code: Code,
+        spans: [Span; 2],
+        label: &'static str,
+        message: impl Into<String>,
+    ) -> Finding {
+        let places = self.matcher.pattern().places(spans[1]);
+        let other_span = places.last().map(|place| place.range.clone());
+        Finding { other_span, other_places: (places, label), ..self.finding(code, spans[0], message) }
+    }
+
     fn report(&mut self, finding: Finding) {
-        // A definition that is used several times through one `%{NAME}` is one place to the reader.
-        let shown = |one: &Finding| (one.code, one.span.clone(), one.places.first().cloned());
-        let mut of_rule = self.lints.findings.iter().rev().take_while(|other| other.rule == self.rule);
+        // However often a definition is used, it is one place to the reader.
+        let is_same =
+            |other: &Finding| other.code == finding.code && other.places.first() == finding.places.first();
         if self.wants(finding.code)
-            && (finding.places.len() == 1 || of_rule.all(|other| shown(other) != shown(&finding)))
+            && (finding.definition.is_none() || !self.lints.findings.iter().any(is_same))
         {
             self.lints.findings.push(finding);
         }
@@ -127,6 +161,7 @@ impl Linter<'_> {
                 help,
                 ..self.finding(Code::NeverMatches, span, "no input matches this pattern")
             });
+            self.policies();
             return false;
         }
         let unblocked =
@@ -210,6 +245,8 @@ impl Linter<'_> {
 
     /// Such as `on "ab", 1 = "a"`.
     fn outcome(&self, input: &str, wanted: impl Fn(&str) -> bool) -> Option<String> {
-        Some(format!("on {}, {}", quote(input), show_fields(&fields_of(self.matcher, input)?, wanted)))
+        let records = records_of(self.matcher, input, &self.subject.context);
+        let shown: Vec<String> = records.iter().take(3).map(|fields| show_fields(fields, &wanted)).collect();
+        (!shown.is_empty()).then(|| format!("on {}, {}", quote(input), shown.join("; then ")))
     }
 }

@@ -2,7 +2,8 @@
 
 use rexact_engine::Policy;
 use rexact_engine::hir::Lowered;
-use rexact_language::quote;
+use rexact_engine::program::Matches;
+use rexact_language::{Budget, Budgeted, quote};
 use rexact_syntax::ast::NodeKind;
 
 use super::parts::{Part, Role};
@@ -46,6 +47,16 @@ impl Linter<'_> {
         }
     }
 
+    /// Whether some match that is not covered uses the part.
+    fn is_used_later(&self, part: &Part<'_>, lowered: &Lowered) -> Budgeted<bool> {
+        if self.subject.context.has_every_match() || lowered.anchored && !lowered.retries() {
+            return Ok(false);
+        }
+        let (mut earlier, mut budget) = (self.earlier.clone(), Budget::new(self.budget.left() / 32));
+        earlier.matches = Matches::AnyOne;
+        Ok(earlier.find(&[lowered], &[], &mut budget, |runs| part.shortest_use(runs, Paths::Best))?.is_some())
+    }
+
     pub(super) fn unused(&mut self, part: &Part<'_>, lowered: &Lowered) -> Finding {
         // An input on which the part could have been used shows what happens instead.
         let search = |runs: &mut Runs| part.shortest_use(runs, Paths::All);
@@ -72,6 +83,14 @@ impl Linter<'_> {
                     .then(|| "no input of the context leaves room for that, in any order of choices".into()),
                 None,
             ),
+        };
+        let (message, help) = match self.is_used_later(part, lowered) {
+            Ok(false) => (message, help),
+            Ok(true) => (
+                message + " in a first match",
+                Some("a later match uses it: with --all, lint covers every match".into()),
+            ),
+            Err(_) => (message + " in a first match", help),
         };
         Finding { input, outcome, help, ..self.finding(part.code(), part.span, message) }
     }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use rexact_charset::CharSet;
+use rexact_engine::hir::{Hir, Lowered, Slot};
 use rexact_engine::{Config, Matcher};
 use rexact_language::{Budget, Budgeted, Language};
 use rexact_syntax::{Error, ErrorKind, Pattern, Piece, Template};
@@ -101,13 +102,16 @@ impl Subject {
             Claim::Field { name, expected } => {
                 let (matcher, is_outside) =
                     (&self.rules()[rule], |value: &&str| expected.run(value).is_none());
-                let found = matcher.run(input)?;
-                let mut values =
-                    captures_named(matcher, name).into_iter().filter_map(|one| found.value(one, input));
-                (values.find(is_outside)?.to_owned(), expected)
+                let values = self.context.matches_of(matcher, input, |found| {
+                    captures_named(matcher, name)
+                        .into_iter()
+                        .filter_map(|one| found.value(one, input))
+                        .find(is_outside)
+                });
+                (values.into_iter().flatten().next()?.to_owned(), expected)
             }
             Claim::Rewrite { templates, expected } => {
-                (rewrite(&self.rules()[rule], input, &templates[rule])?, expected)
+                (rewrite(&self.rules()[rule], input, &templates[rule], &self.context)?, expected)
             }
         };
         expected.run(&output).is_none().then_some(Some(output))
@@ -138,16 +142,23 @@ impl Subject {
                 captures.sort_unstable();
                 captures.dedup();
                 let types: Vec<_> = captures.iter().copied().zip(self.values_of(rule, &captures)).collect();
-                let mut output = Output::new(
-                    &templates[rule],
-                    &expected,
-                    &types,
-                    matcher.lowered(),
-                    &self.context,
-                    budget,
-                )?;
+                let is_used = |slot: &Slot| captures.contains(&(*slot as usize / 2));
+                let own = matcher.lowered();
+                let needs_looks =
+                    own.hir.any(&|hir| matches!(hir, Hir::Look(body, _) if body.saves().iter().any(is_used)));
+                let lowered = Lowered {
+                    hir: if needs_looks { own.hir.clone() } else { own.hir.without_saves_in_looks() },
+                    ..*own
+                };
+                let mut output =
+                    Output::new(&templates[rule], &expected, &types, &lowered, &self.context, budget)?;
                 let search = |runs: &mut Runs| output.input_that_fails(runs);
-                self.rivals(rule).find(&[matcher.lowered()], expected.alphabet().classes(), budget, search)
+                self.rivals(rule).with_all_matches().find(
+                    &[&lowered],
+                    expected.alphabet().classes(),
+                    budget,
+                    search,
+                )
             }
         }
     }

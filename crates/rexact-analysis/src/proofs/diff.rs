@@ -3,12 +3,14 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use rexact_engine::hir::Lowered;
 use rexact_engine::{Config, Matcher, Policy};
 use rexact_language::{Budget, Exhausted};
 use rexact_syntax::{Dialect, Error};
 
+use super::orders::unranked_where_same;
 use super::pair::Pair;
-use super::{Fields, Shortest, Verdict, compared_fields, fields_of};
+use super::{Fields, Shortest, Verdict, compared_fields, records_of};
 use crate::runs::{Paths, Runs};
 use crate::search::shortest_accepted;
 use crate::subject::Earlier;
@@ -24,18 +26,21 @@ pub struct Difference {
     pub left: Option<Fields>,
     /// The fields of the second pattern; `None` if it does not match.
     pub right: Option<Fields>,
+    /// Where every match counts, the index of the first that differs. `left` and `right` are of that one.
+    pub index: usize,
 }
 
 impl Difference {
     /// A field that only one pattern has is unset in the other.
-    fn on(input: &str, matchers: [&Matcher; 2]) -> Option<Difference> {
-        let [left, right] = matchers.map(|matcher| fields_of(matcher, input));
-        let set = |fields: &Option<Fields>| {
-            fields
-                .clone()
-                .map(|fields| fields.into_iter().filter(|field| field.1.is_some()).collect::<Fields>())
+    pub(crate) fn on(input: &str, matchers: [&Matcher; 2], context: &Context) -> Option<Difference> {
+        let records = matchers.map(|matcher| records_of(matcher, input, context));
+        let set = |fields: &Fields| {
+            fields.clone().into_iter().filter(|field| field.1.is_some()).collect::<Fields>()
         };
-        (set(&left) != set(&right)).then(|| Difference { input: input.to_owned(), left, right })
+        let differs = |&index: &usize| records[0].get(index).map(set) != records[1].get(index).map(set);
+        let index = (0..records[0].len().max(records[1].len())).find(differs)?;
+        let [left, right] = records.map(|all| all.into_iter().nth(index));
+        Some(Difference { input: input.to_owned(), left, right, index })
     }
 }
 
@@ -76,7 +81,7 @@ impl Subject {
                     Verdict::Refuted(difference) => Ok(Some(difference.input)),
                     Verdict::Undecided => Err(Exhausted),
                 };
-            found.add(outcome, |input| Difference::on(&input, [matcher, &other]));
+            found.add(outcome, |input| Difference::on(&input, [matcher, &other], &self.context));
         }
         Ok(found.verdict())
     }
@@ -87,8 +92,18 @@ pub(crate) fn compare(
     earlier: &mut Earlier<'_>,
     budget: &mut Budget,
 ) -> Verdict<Difference> {
-    let patterns = matchers.map(Matcher::lowered);
-    if patterns[0] == patterns[1] && compared_fields(matchers[0]) == compared_fields(matchers[1]) {
+    let [first, second] = matchers.map(|matcher| {
+        let Lowered { hir, .. } = matcher.lowered();
+        let is_needed = matchers[0].lowered() != matchers[1].lowered();
+        let hir = budget
+            .within(budget.left() / 8 * u64::from(is_needed), |budget| unranked_where_same(hir, budget));
+        Lowered { hir, ..*matcher.lowered() }
+    });
+    let (patterns, context) = ([&first, &second], earlier.context().clone());
+    if first.hir == second.hir
+        && is_same_search(&first, &second, &context)
+        && compared_fields(matchers[0]) == compared_fields(matchers[1])
+    {
         return Verdict::Proved;
     }
     let mut fields: BTreeMap<String, [Option<usize>; 2]> = BTreeMap::new();
@@ -97,8 +112,18 @@ pub(crate) fn compare(
             fields.entry(name).or_default()[side] = Some(capture);
         }
     }
-    let confirm = |input: String| Difference::on(&input, matchers);
-    let mut found = Shortest::new();
+    let confirm = |input: String| Difference::on(&input, matchers, &context);
+    let differs = |input: &str| confirm(input.to_owned()).is_some();
+    let (mut found, pair) =
+        (Shortest::new(), Pair { patterns, second: Paths::Best, fields: fields.into_values().collect() });
+    if context.has_every_match() && patterns.iter().any(|own| !own.anchored || own.retries()) {
+        let search = |runs: &mut Runs| pair.input_with_other_matches(runs, differs);
+        found.add(
+            earlier.with_all_matches().find(&patterns, &pair.second_samples(earlier), budget, search),
+            confirm,
+        );
+        return found.verdict();
+    }
     for side in 0..2 {
         let only_this_side = |runs: &mut Runs| {
             runs.unless(runs.start(side), 1 - side).and_then(|s| shortest_accepted(runs, s))
@@ -108,10 +133,12 @@ pub(crate) fn compare(
             confirm,
         );
     }
-    let pair = Pair { patterns, second: Paths::Best, fields: fields.into_values().collect() };
-    found.add(
-        pair.input_that_differs(earlier, budget, |input| Difference::on(input, matchers).is_some()),
-        confirm,
-    );
+    found.add(pair.input_that_differs(earlier, budget, differs), confirm);
     found.verdict()
+}
+
+fn is_same_search(first: &Lowered, second: &Lowered, context: &Context) -> bool {
+    let has_empty_matches = context.has_every_match() && first.hir.can_be_empty();
+    first.anchored == second.anchored
+        && (first.after_empty_match == second.after_empty_match || !has_empty_matches)
 }

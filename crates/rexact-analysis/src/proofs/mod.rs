@@ -2,6 +2,7 @@
 
 mod check;
 pub(crate) mod diff;
+mod orders;
 mod output;
 pub(crate) mod pair;
 
@@ -13,6 +14,7 @@ use rexact_syntax::Template;
 
 pub use self::check::{Claim, Counterexample};
 pub use self::diff::{Difference, diff};
+use crate::Context;
 
 /// The answer to a claim.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,10 +31,15 @@ pub enum Verdict<T> {
 /// The value of each field; `None` if it is unset.
 pub type Fields = BTreeMap<String, Option<String>>;
 
-/// The text with its first match replaced by the template.
-fn rewrite(matcher: &Matcher, text: &str, template: &Template) -> Option<String> {
+/// The text with its first match, or with all, replaced by the template.
+fn rewrite(matcher: &Matcher, text: &str, template: &Template, context: &Context) -> Option<String> {
     let fill = |found: &Scratch, out: &mut String| template.expand(|capture| found.value(capture, text), out);
-    matcher.replaced(&mut matcher.scratch(), text, 1, fill)
+    matcher.replaced(
+        &mut matcher.scratch(),
+        text,
+        if context.has_every_match() { usize::MAX } else { 1 },
+        fill,
+    )
 }
 
 /// The name and the capture of each field; of the whole match, if there is no group. The items of one of Logstash's
@@ -48,10 +55,12 @@ pub(crate) fn compared_fields(matcher: &Matcher) -> Vec<(String, usize)> {
     fields.chain(whole).collect()
 }
 
-pub(crate) fn fields_of(matcher: &Matcher, input: &str) -> Option<Fields> {
-    let found = matcher.run(input)?;
-    let value = |(name, capture)| (name, found.value(capture, input).map(str::to_owned));
-    Some(compared_fields(matcher).into_iter().map(value).collect())
+/// The fields of each match that the context is about.
+pub(crate) fn records_of(matcher: &Matcher, input: &str, context: &Context) -> Vec<Fields> {
+    context.matches_of(matcher, input, |found| {
+        let value = |(name, capture)| (name, found.value(capture, input).map(str::to_owned));
+        compared_fields(matcher).into_iter().map(value).collect()
+    })
 }
 
 /// Gathers the outcomes of several searches for a counterexample, and keeps the shortest.

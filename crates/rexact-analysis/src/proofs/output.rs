@@ -55,7 +55,10 @@ impl<'a> Output<'a> {
     ) -> Budgeted<Output<'a>> {
         let always = lowered.hir.always_saved();
         let mut states = BTreeSet::from([expected.start()]);
-        if !lowered.anchored {
+        // An earlier replacement can leave the DFA anywhere.
+        if context.has_every_match() {
+            states.extend(0..expected.state_count() as StateId);
+        } else if !lowered.anchored {
             states.extend(expected.states_after(
                 expected.start(),
                 &Language::any_of(&context.characters),
@@ -116,11 +119,13 @@ impl<'a> Output<'a> {
 
     fn save(&self, progress: Progress, slot: Slot) -> Progress {
         let (mut before, mut fields) = match progress {
-            Progress::Before(state) => {
+            Progress::Before(state) | Progress::After(state)
+                if slot == 0 || matches!(progress, Progress::Before(_)) =>
+            {
                 ((state, true), self.fields.iter().map(|field| (false, field.starts.clone())).collect())
             }
             Progress::Inside(before, fields) => (before, fields),
-            Progress::After(_) => return progress,
+            Progress::Before(_) | Progress::After(_) => return progress,
         };
         before.1 &= slot != 0;
         if let Ok(index) = self.fields.binary_search_by_key(&(slot as usize / 2), |field| field.capture) {
@@ -156,7 +161,8 @@ impl<'a> Output<'a> {
 
     fn is_expected(&self, at_end: &Progress) -> bool {
         self.expected.accepts(match at_end {
-            Progress::Before(state) | Progress::After(state) => *state,
+            Progress::Before(_) => return true,
+            Progress::After(state) => *state,
             Progress::Inside(before, fields) => self.written(before.0, fields),
         })
     }

@@ -1,12 +1,12 @@
 //! Two paths over one input, and inputs on which they give a field different values.
 
 use rexact_charset::{Alphabet, CharSet, ClassId};
-use rexact_engine::hir::{Hir, Lowered, Slot};
+use rexact_engine::hir::{Lowered, Slot};
 use rexact_language::{Budget, Budgeted, Exhausted};
 use rustc_hash::FxHashMap;
 
 use crate::runs::{Head, NO_THREADS, Paths, Runs, SavesId, State};
-use crate::search::{Mark, Order, find_input};
+use crate::search::{Mark, Order, find_confirmed, find_input};
 use crate::subject::Earlier;
 
 /// While the two values are this close in length, nobody asks whether the paths can be completed.
@@ -116,16 +116,9 @@ impl Pair<'_> {
     }
 
     /// Sets that split each class in two, so that values can differ where the patterns see no difference.
-    fn second_samples(&self, earlier: &Earlier<'_>) -> Vec<CharSet> {
-        fn collect(hir: &Hir, sets: &mut Vec<CharSet>) {
-            match hir {
-                Hir::Class(set, _) => sets.push(set.clone()),
-                Hir::Assertion(edge) => sets.push(edge.set.clone()),
-                _ => hir.children().iter().for_each(|child| collect(child, sets)),
-            }
-        }
+    pub fn second_samples(&self, earlier: &Earlier<'_>) -> Vec<CharSet> {
         let mut sets = vec![earlier.context().characters.clone()];
-        earlier.all_patterns().chain(self.patterns).for_each(|lowered| collect(&lowered.hir, &mut sets));
+        earlier.all_patterns().chain(self.patterns).for_each(|lowered| sets.extend(lowered.hir.sets()));
         Alphabet::new(&sets)
             .classes()
             .iter()
@@ -184,7 +177,7 @@ impl Pair<'_> {
     }
 
     /// A shortest input on which the two paths save some field at different places.
-    fn input_with_other_spans(&self, runs: &mut Runs) -> Budgeted<Option<String>> {
+    pub fn input_with_other_spans(&self, runs: &mut Runs) -> Budgeted<Option<String>> {
         // Contested captures are dear to follow together.
         let (contested, plain): (Vec<[Option<usize>; 2]>, Vec<_>) = self
             .fields
@@ -225,6 +218,58 @@ impl Pair<'_> {
                 Ok(())
             },
         )
+    }
+
+    /// Where each path makes all the matches: a shortest input on which they save a field at different places, or in
+    /// different matches, or differ in their number. The records may still be the same, so `differs` must confirm it;
+    /// if it turns down all that are found, nothing is decided.
+    pub fn input_with_other_matches(
+        &self,
+        runs: &mut Runs,
+        differs: impl Fn(&str) -> bool,
+    ) -> Budgeted<Option<String>> {
+        /// With a greater lead in matches, the paths count as apart.
+        const MOST_LEAD: i32 = 2;
+        // Each save of a field, and each end of a match, which is `None`.
+        let events = |runs: &Runs, side: usize, saves: SavesId| -> Vec<Option<(usize, Slot)>> {
+            let of_slot = |&slot: &Slot| {
+                let field = self.fields.iter().position(|field| field[side] == Some(slot as usize / 2));
+                field.map(|field| Some((field, slot % 2))).into_iter().chain((slot == 1).then_some(None))
+            };
+            runs.saves(saves).iter().flat_map(of_slot).collect()
+        };
+        let (mut is_open, (state, head)) = (false, Pair::start(runs));
+        let step = |runs: &mut Runs,
+                    (state, (head, lead)): (State, (Head, Option<i32>)),
+                    class,
+                    next: &mut Vec<_>| {
+            for (to, saves) in self.moves(runs, (state, head), class)? {
+                let lead = lead.and_then(|lead| {
+                    let mut counts = [lead, 0];
+                    let [first, second] = [0, 1].map(|side| {
+                        let number = |event: Option<_>| {
+                            counts[side] += i32::from(event.is_none());
+                            Some((counts[side], event?))
+                        };
+                        let mut saved: Vec<_> =
+                            events(runs, side, saves[side]).into_iter().filter_map(number).collect();
+                        saved.sort_by_key(|&(count, (field, _))| (count, field));
+                        saved
+                    });
+                    Some(counts[0] - counts[1]).filter(|lead| first == second && lead.abs() <= MOST_LEAD)
+                });
+                next.extend((class != runs.end() || lead != Some(0)).then_some((to.0, (to.1, lead))));
+            }
+            Ok(())
+        };
+        let confirm = |_: &mut Runs, input: String| {
+            is_open = true;
+            Ok(Some(input).filter(|input| differs(input)))
+        };
+        match find_confirmed(runs, Order::Shortest, (state, (head, Some(0))), step, confirm)? {
+            None if is_open => Err(Exhausted),
+            found => Ok(found),
+        }
     }
 
     /// If the values always agree, the lead is the same whenever both paths are in the same state and can

@@ -366,7 +366,7 @@ impl Runs {
     }
 
     /// The move, if the look-behinds that were passed are just those that were guessed.
-    fn finished(&mut self, draft: Draft, Move { mut to, .. }: Move) -> Option<Move> {
+    fn finished(&mut self, draft: Draft, Move { mut to, taker, .. }: Move) -> Option<Move> {
         let Draft { mut next, mut passed, saves, must_fail, .. } = draft;
         next.appointments.sort_unstable();
         passed.sort_unstable();
@@ -382,6 +382,6 @@ impl Runs {
             return None;
         }
         (to.head.side_runs, to.must_fail) = (self.looks.known.id(next), must_fail);
-        Some(Move { to, saves: self.store.saves.id(saves.into()) })
+        Some(Move { to, saves: self.store.saves.id(saves.into()), taker })
     }
 }

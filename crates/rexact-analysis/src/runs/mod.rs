@@ -13,18 +13,20 @@
 //! lets searches skip most of the automaton. A look-around with groups adds a run of its own ([`looks`]).
 
 mod looks;
+mod routes;
 mod step;
 mod subsumption;
 mod threads;
 
 use rexact_charset::{CharSet, ClassId};
 use rexact_engine::hir::{Hir, Lowered, Slot};
-use rexact_engine::program::{ACCEPT, Behind, Builder, Node, NodeId, OUTERMOST, Program};
-use rexact_language::{Budget, Budgeted, Language};
+use rexact_engine::program::{ACCEPT, Behind, Builder, Matches, Node, NodeId, OUTERMOST, Program};
+use rexact_language::{Budget, Budgeted, Exhausted, Language};
 use rexact_syntax::ast::Assertion;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::looks::{Looks, SideRunsId};
+pub use self::routes::Route;
 use self::step::{Memo, Step, Symbol};
 pub use self::subsumption::Family;
 use self::threads::{Condition, ConditionsId, NO_CONDITIONS, Store, Thread};
@@ -43,12 +45,29 @@ pub enum Paths {
     All,
 }
 
+/// Where a run's match may start. Most of the states of a search come from the earlier starts that must fail.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MatchStart {
+    Leftmost,
+    /// Only where the text does, which leaves out some runs.
+    Front,
+    /// That adds runs which are not the match.
+    Anywhere,
+}
+
 /// Where a path is, and those of its conditions that are not in [`State::must_fail`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Head {
     pub node: NodeId,
     conditions: ConditionsId,
     side_runs: SideRunsId,
+}
+
+impl Head {
+    /// A path at this node that owes nothing.
+    pub fn at(node: NodeId) -> Head {
+        Head { node, conditions: NO_CONDITIONS, side_runs: Looks::NONE }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -60,10 +79,12 @@ pub struct State {
     pub must_fail: SetId,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Move {
     pub to: State,
     pub saves: SavesId,
+    /// The node that took the character, after [`Runs::show_takers`]. Otherwise, and where none did, [`ACCEPT`].
+    pub taker: NodeId,
 }
 
 /// What to build the runs of.
@@ -86,8 +107,11 @@ pub struct Runs {
     starts: Vec<NodeId>,
     required: ConditionsId,
     blocked: SetId,
-    /// A split whose second branch adds no condition: with it, a search may start anywhere.
-    free_split: Option<NodeId>,
+    /// The choice of each pattern's search, unless the pattern is anchored or all its matches count.
+    searches: Vec<NodeId>,
+    matches: Matches,
+    match_start: MatchStart,
+    shows_takers: bool,
     behind: Behind,
     store: Store,
     memo: Memo,
@@ -103,12 +127,19 @@ pub struct Runs {
 impl Runs {
     /// Takes over `budget`; [`Runs::within`] gives it back.
     pub fn new(spec: &Spec<'_>, budget: &mut Budget) -> Budgeted<Runs> {
-        let Context { within, without, characters } = spec.context;
+        let Context { within, without, characters, matches } = spec.context;
         let of_context = without.iter().chain(within).map(|matcher| matcher.lowered());
         let (mut builder, mut look_counts) = (Builder::default(), vec![0]);
-        for lowered in spec.patterns.iter().chain(spec.blockers).copied().chain(of_context) {
+        for (index, lowered) in
+            spec.patterns.iter().chain(spec.blockers).copied().chain(of_context).enumerate()
+        {
             budget.spend(usize::try_from(lowered.hir.size()).unwrap_or(usize::MAX).saturating_mul(4))?;
-            builder.add(&lowered.hir, lowered.anchored);
+            let matches = if index < spec.patterns.len() { *matches } else { Matches::First };
+            // The groups of a look-around can overlap the next match, and no search can tell whose they are.
+            if matches == Matches::All && lowered.hir.has_saves_in_looks() {
+                return Err(Exhausted);
+            }
+            builder.add_matches(lowered, matches);
             look_counts.push(builder.saving_look_count());
         }
         let (program, starts) = builder.finish(&[spec.extra_sets, std::slice::from_ref(characters)].concat());
@@ -121,7 +152,14 @@ impl Runs {
             characters: characters.clone(),
             required: NO_CONDITIONS,
             blocked: NO_THREADS,
-            free_split: None,
+            searches: (spec.patterns.iter().zip(&starts))
+                .filter_map(|(lowered, &start)| {
+                    (!lowered.anchored && *matches == Matches::First).then_some(start)
+                })
+                .collect(),
+            matches: *matches,
+            match_start: MatchStart::Leftmost,
+            shows_takers: false,
             behind: Behind::new(&program),
             store: Store::new(),
             memo: Memo::default(),
@@ -200,9 +238,19 @@ impl Runs {
         Ok(State { must_fail: self.union(state.must_fail, threads)?, ..state })
     }
 
-    /// From now on, the first pattern's search may start anywhere, and not only leftmost.
-    pub fn start_anywhere(&mut self) {
-        self.free_split = Some(self.starts[0]);
+    /// It must come before the first move.
+    pub fn set_match_start(&mut self, start: MatchStart) {
+        self.match_start = start;
+    }
+
+    /// It must come before the first move.
+    pub fn show_takers(&mut self) {
+        self.shows_takers = true;
+    }
+
+    /// The classes that a node can take next, as [`Runs::bit`]s.
+    pub fn takes(&self, node: NodeId) -> u128 {
+        self.takes[node as usize]
     }
 
     pub fn end(&self) -> ClassId {
@@ -218,7 +266,7 @@ impl Runs {
     }
 
     /// Classes share bits when there are many, so a mask may hold too much but never too little.
-    fn bit(&self, class: ClassId) -> u128 {
+    pub fn bit(&self, class: ClassId) -> u128 {
         1 << if class == self.end() { 127 } else { class % 127 }
     }
 
@@ -257,9 +305,9 @@ impl Runs {
             conditions: state.head.conditions,
         };
         let first = out.len();
-        self.advance(thread, Some(paths), symbol, |Step { thread, saves, .. }| {
+        self.advance(thread, Some(paths), symbol, |Step { thread, saves, taker, .. }| {
             let head = Head { node: thread.node, conditions: thread.conditions, ..state.head };
-            out.push(Move { to: State { head, behind, must_fail: thread.must_fail }, saves });
+            out.push(Move { to: State { head, behind, must_fail: thread.must_fail }, saves, taker });
         })?;
         if state.head.side_runs != Looks::NONE {
             for step in out.split_off(first) {
@@ -278,11 +326,7 @@ impl Runs {
 
     /// The texts over `characters` that `hir` matches wholly, assertions and atomic groups included.
     pub fn language_of(hir: &Hir, characters: &CharSet, budget: &mut Budget) -> Budgeted<Language> {
-        let whole = Lowered {
-            hir: Hir::concat([hir.clone(), Hir::Assertion(Assertion::end_of_text())]),
-            anchored: true,
-            own_captures: 0,
-        };
+        let whole = Lowered::anchored(Hir::concat([hir.clone(), Hir::Assertion(Assertion::end_of_text())]));
         let context = Context { characters: characters.clone(), ..Context::lines() };
         let spec = Spec { patterns: &[&whole], blockers: &[], context: &context, extra_sets: &[] };
         Runs::within(&spec, budget, |runs| {

@@ -5,14 +5,14 @@ use std::rc::Rc;
 use rexact_charset::ClassId;
 use rexact_engine::hir::Slot;
 use rexact_engine::program::{
-    ACCEPT, Node, NodeId, OUTERMOST, Predecessors, Program, ScopeId, ScopeKind, ViewId,
+    ACCEPT, Node, NodeId, OUTERMOST, Predecessors, Program, ScopeId, ScopeKind, UNREPORTED, VETO, ViewId,
 };
 use rexact_language::Budgeted;
 use rustc_hash::FxHashMap;
 
 use super::looks::mark_of;
 use super::threads::{Condition, HAS_WON, NO_CONDITIONS, NO_THREADS, SetId, Thread, ThreadId};
-use super::{Paths, Runs, SavesId};
+use super::{MatchStart, Paths, Route, Runs, SavesId};
 
 /// The next character's class, or the end of the text, and what lies before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -28,6 +28,7 @@ pub struct Step {
     /// The depth of the outermost scope that it passed through on the way.
     outer_depth: u32,
     pub saves: SavesId,
+    pub taker: NodeId,
 }
 
 /// A thread without conditions. `paths` is set for a run, whose saves count, and not for a thread in a condition.
@@ -48,6 +49,7 @@ pub struct Memo {
     threads: FxHashMap<(ThreadId, Symbol), Rc<[Advanced]>>,
     sets: FxHashMap<(SetId, Symbol), SetId>,
     pub unions: FxHashMap<(SetId, SetId), SetId>,
+    pub routes: FxHashMap<(NodeId, Symbol), Rc<[Route]>>,
     predecessors: Option<Predecessors>,
 }
 
@@ -238,10 +240,17 @@ impl Runs {
         }
     }
 
+    /// Whether a run stands at the choice of its search, and matches start in this way.
+    fn is_search(&self, walker: Walker, start: MatchStart) -> bool {
+        self.match_start == start && walker.paths.is_some() && self.searches.contains(&walker.node)
+    }
+
     /// The goal of the rivals at a split, if only the preferred branch counts there.
     fn rivals_goal(&self, walker: Walker) -> Option<ScopeId> {
         let atomic = self.program.scopes[self.program.facts[walker.node as usize].scope as usize].atomic;
-        let is_choosy = walker.paths == Some(Paths::Best) && self.free_split != Some(walker.node);
+        let is_free =
+            self.program.facts[walker.node as usize].is_free || self.is_search(walker, MatchStart::Anywhere);
+        let is_choosy = walker.paths == Some(Paths::Best) && !is_free;
         (is_choosy || atomic != walker.goal).then_some(atomic)
     }
 
@@ -250,6 +259,9 @@ impl Runs {
         let own = |node| Some(Walker { node, ..walker });
         let other = |node, goal| Walker { node, goal, paths: None };
         match self.program.nodes[walker.node as usize] {
+            Node::Split { first, .. } if self.is_search(walker, MatchStart::Front) => {
+                [own(first), None, None, None]
+            }
             Node::Split { first, second, .. } => {
                 let goal = self.rivals_goal(walker);
                 let is_ranked = goal != Some(self.program.facts[walker.node as usize].scope);
@@ -276,7 +288,10 @@ impl Runs {
 
     fn after_save(&mut self, slot: Slot, onward: &[Step]) -> Budgeted<Vec<Step>> {
         let with_save = |step: &Step| {
-            let saves: Rc<[_]> = [slot].iter().chain(self.saves(step.saves)).copied().collect();
+            let saves: Rc<[_]> = match self.saves(step.saves) {
+                later @ [UNREPORTED, ..] => later[usize::from(slot == 0)..].into(),
+                later => [slot].iter().chain(later).copied().collect(),
+            };
             self.budget.spend(2 + saves.len() / 4)?;
             Ok(Step { saves: self.store.saves.id(saves), ..*step })
         };
@@ -286,7 +301,12 @@ impl Runs {
     fn combine(&mut self, walker: Walker, symbol: Symbol, parts: [Rc<[Step]>; 4]) -> Budgeted<Vec<Step>> {
         // In the order of `needs`. `other` is the rival in the first branch, or else the look-ahead.
         let [onward, second_onward, other, second_other] = parts;
-        let arrive = |node, goal| Step { thread: Thread::plain(node, goal), outer_depth: u32::MAX, saves: 0 };
+        let arrive = |node, goal| Step {
+            thread: Thread::plain(node, goal),
+            outer_depth: u32::MAX,
+            saves: 0,
+            taker: ACCEPT,
+        };
         let mut steps = Vec::new();
         match self.program.nodes[walker.node as usize] {
             Node::Accept => steps.push(arrive(ACCEPT, OUTERMOST)),
@@ -296,8 +316,10 @@ impl Runs {
                     .program
                     .sample(symbol.class)
                     .is_some_and(|c| self.program.sets[set as usize].contains(c));
-                steps.extend(takes.then(|| arrive(next, walker.goal)));
+                let taker = if self.shows_takers && walker.paths.is_some() { walker.node } else { ACCEPT };
+                steps.extend(takes.then(|| Step { taker, ..arrive(next, walker.goal) }));
             }
+            Node::Save { slot: VETO, .. } if walker.paths.is_some() => {}
             Node::Save { slot, .. } if walker.paths.is_some() => return self.after_save(slot, &onward),
             Node::LookSaves { look, .. } if walker.paths.is_some() && self.looks.have_saves() => {
                 return self.after_save(mark_of(look), &onward);

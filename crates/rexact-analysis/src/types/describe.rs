@@ -8,6 +8,8 @@ use rexact_engine::{Config, Matcher};
 use rexact_language::{Budget, Budgeted, Expr, Language, Spelling, Style};
 
 use super::bound::loosened;
+use super::lifelike::lifelike;
+use super::witness::input_giving;
 use crate::runs::Runs;
 use crate::{Inferred, Kind, Subject};
 
@@ -91,11 +93,12 @@ impl Subject {
         // A small budget for the types themselves should still get them printed.
         for_patterns.merge(Budget::new(1 << 20));
         let names = types.first().map_or(Vec::new(), |first| class_names(self.rules()[first.rule].pattern()));
+        let mut inputs = Vec::new();
         let describe = |(index, inferred): (usize, &Inferred)| {
             let waiting = ((types.len() - index) as u64).clamp(2, 16);
             let expr = for_patterns.within(for_patterns.left() / waiting, |budget| inferred.expr(budget));
             for_extras.within(for_extras.left() / waiting / 2, |budget| {
-                self.describe_one(inferred, expr, &names, budget)
+                self.describe_one(inferred, expr, &names, &mut inputs, budget)
             })
         };
         types.iter().enumerate().map(describe).collect()
@@ -106,6 +109,7 @@ impl Subject {
         inferred: &Inferred,
         expr: Option<Expr>,
         names: &[(CharSet, String)],
+        inputs: &mut Vec<String>,
         budget: &mut Budget,
     ) -> FieldType {
         let values = &inferred.values;
@@ -126,12 +130,20 @@ impl Subject {
             })
         });
         let example = |value: String| {
-            let input = budget
-                .within(budget.left() / 2, |budget| self.line_giving(inferred, &value, budget))
-                .ok()??;
+            let input =
+                inputs.iter().rev().take(8).find_map(|input| self.with_value(inferred, input, &value));
+            let input = input.or_else(|| {
+                let found =
+                    budget.within(budget.left() / 2, |budget| self.line_giving(inferred, &value, budget));
+                found.ok().flatten().inspect(|input| inputs.push(input.clone()))
+            })?;
             Some(Example { value, input })
         };
-        let scalar = inferred.scalar();
+        let (scalar, mut candidates) = (inferred.scalar(), lifelike(inferred));
+        // A made-up value would only stand out beside a real one.
+        if candidates.is_empty() {
+            candidates = values.examples();
+        }
         FieldType {
             name: inferred.name.clone(),
             rule: inferred.rule,
@@ -141,7 +153,7 @@ impl Subject {
             min_len: values.min_len(),
             max_len: values.max_len(),
             values: values.words(MOST_VALUES),
-            examples: values.examples().into_iter().filter_map(example).take(3).collect(),
+            examples: candidates.into_iter().filter_map(example).take(3).collect(),
             scalar: scalar.map(|(kind, _)| kind),
             lossless: scalar.is_some_and(|(_, lossless)| lossless),
             language: values.clone(),
@@ -154,11 +166,21 @@ impl Subject {
         }
     }
 
-    /// As [`Subject::input_giving`], but an input that comes through being read from a file: that
-    /// drops a CR at its end and a byte-order mark at its start.
+    /// `input` with `value` in the field's place, if the field then gets it. That is far quicker than a search.
+    fn with_value(&self, inferred: &Inferred, input: &str, value: &str) -> Option<String> {
+        let matcher = Some(&self.rules()[inferred.rule])
+            .filter(|_| inferred.capture < inferred.lowered.own_captures)?;
+        let (start, end) = matcher.run(input)?.span(inferred.capture)?;
+        let changed = [&input[..start], value, &input[end..]].concat();
+        let is_kept = matcher.run(&changed)?.value(inferred.capture, &changed) == Some(value);
+        let is_reached = self.context.contains(&changed) && self.winner(&changed) == Some(inferred.rule);
+        (is_kept && is_reached && !is_altered_by_reading(&changed)).then_some(changed)
+    }
+
+    /// As [`Subject::input_giving`], but an input that comes through being read from a file.
     fn line_giving(&self, inferred: &Inferred, value: &str, budget: &mut Budget) -> Budgeted<Option<String>> {
-        let input = self.input_giving(inferred, value, budget)?;
-        if !input.as_ref().is_some_and(|input| input.ends_with('\r') || input.starts_with('\u{FEFF}')) {
+        let input = input_giving(&mut self.rivals(inferred.rule), inferred, value, budget)?;
+        if !input.as_ref().is_some_and(|input| is_altered_by_reading(input)) {
             return Ok(input);
         }
         let (mut narrower, altered) =
@@ -181,6 +203,11 @@ impl Subject {
             }
         })
     }
+}
+
+/// Reading a file drops a CR at the end of a line, and a byte-order mark at its start.
+fn is_altered_by_reading(line: &str) -> bool {
+    line.ends_with('\r') || line.starts_with('\u{FEFF}')
 }
 
 /// The first few large classes of a pattern, as they are written.

@@ -3,6 +3,8 @@
 mod bound;
 mod capture;
 mod describe;
+mod lifelike;
+mod sandwich;
 mod squeeze;
 mod witness;
 
@@ -17,7 +19,7 @@ use rexact_syntax::{Bindable, Shape};
 pub use self::bound::{expr_of, language_of};
 pub use self::describe::{Example, FieldType, Narrowing};
 pub(crate) use self::witness::{LastValue, input_with_value};
-use crate::runs::{Runs, Spec};
+use crate::runs::{MatchStart, Runs, Spec};
 use crate::search::{Openings, Viability};
 use crate::{Fit, Kind, Subject};
 
@@ -36,8 +38,19 @@ pub enum Rounds {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Question {
     pub rounds: Rounds,
-    /// Cover every match of a record. The types are then supersets: a match may start anywhere.
-    pub every_match: bool,
+    pub purpose: Purpose,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Purpose {
+    /// As many types are made exact as the budget allows, by all means.
+    #[default]
+    Report,
+    /// The types decide which columns are numbers, and people's programs rely on that. So a means that makes more
+    /// of them exact must never be added here.
+    Columns,
+    /// The same for every match of a record. The types are then supersets: a match may start anywhere.
+    ColumnsOfEveryMatch,
 }
 
 /// The type of one field or node.
@@ -131,7 +144,8 @@ impl Subject {
                 bodies.map(|body| (Shape::Whole(body), pattern.written_at(body.span))).unzip();
             Target { name: name.to_owned(), capture, parts, written }
         };
-        self.infer_targets(rule, matcher.lowered().clone(), captures.iter().map(target).collect(), question)
+        let bounds = self.bounds(rule, matcher.lowered().clone(), captures.iter().map(target).collect());
+        self.narrowed(rule, bounds, question)
     }
 
     /// The types of all the fields of a rule.
@@ -162,7 +176,7 @@ impl Subject {
             parts: vec![node.shape],
             written: vec![pattern.written_at(node.span)],
         });
-        Ok(self.infer_targets(rule, lowered, targets.collect(), Question::default()))
+        Ok(self.narrowed(rule, self.bounds(rule, lowered, targets.collect()), Question::default()))
     }
 
     /// Each bindable node with a capture of its own, and the pattern that saves those.
@@ -179,19 +193,10 @@ impl Subject {
         Ok((nodes, lower(pattern, config.policy, config.whole, &probes)))
     }
 
-    fn infer_targets(
-        &self,
-        rule: usize,
-        lowered: Lowered,
-        targets: Vec<Target<'_>>,
-        question: Question,
-    ) -> Vec<Inferred> {
-        if targets.is_empty() {
-            return Vec::new();
-        }
+    /// What each target's own parts can match.
+    fn bounds(&self, rule: usize, lowered: Lowered, targets: Vec<Target<'_>>) -> Vec<Inferred> {
         let (matcher, lowered) = (&self.rules()[rule], Arc::new(lowered));
-        let mut budget = self.budget_for_rule();
-        let mut for_bounds = Budget::new(budget.left() / 4);
+        let mut for_bounds = Budget::new(self.budget_for_rule().left() / 4);
         let always = lowered.hir.always_saved();
         let upper_bound = |target: Target<'_>| {
             let parts =
@@ -214,36 +219,53 @@ impl Subject {
                 own,
             }
         };
-        let mut types: Vec<Inferred> = targets.into_iter().map(upper_bound).collect();
+        targets.into_iter().map(upper_bound).collect()
+    }
+
+    fn narrowed(&self, rule: usize, mut types: Vec<Inferred>, question: Question) -> Vec<Inferred> {
+        let Some(lowered) = types.first().map(|first| first.lowered.clone()) else { return types };
+        let (mut budget, is_report) = (self.budget_for_rule(), question.purpose == Purpose::Report);
+        let is_loose = question.purpose == Purpose::ColumnsOfEveryMatch && !lowered.anchored;
+        if question.purpose == Purpose::ColumnsOfEveryMatch && lowered.retries() {
+            return types;
+        }
         let earlier: Vec<&Lowered> = self.rules()[..rule].iter().map(|rule| rule.lowered()).collect();
         let alone = Spec { patterns: &[&lowered], blockers: &[], context: &self.context, extra_sets: &[] };
-        Runs::within(&alone, &mut budget, |runs| narrow(runs, &mut types, question)).ok();
+        let narrow_in = |spec: &Spec<'_>, types: &mut [Inferred], budget: &mut Budget| {
+            if types.iter().any(|inferred| !inferred.exact) {
+                let start = if is_loose { MatchStart::Anywhere } else { MatchStart::Leftmost };
+                Runs::within(spec, budget, |runs| narrow(runs, types, question.rounds, start)).ok();
+            }
+            types.iter_mut().for_each(|inferred| inferred.exact &= !is_loose);
+        };
+        if is_report && !lowered.anchored {
+            self.sandwich(&mut types, question.rounds);
+        }
+        narrow_in(&alone, &mut types, &mut budget);
         // The types so far are the answer, as supersets, if the earlier rules prove too much.
         if rule > 0 {
             types.iter_mut().for_each(|inferred| inferred.exact = false);
-            if rule >= FEWEST_SQUEEZED && question.rounds == Rounds::Last && !question.every_match {
-                budget
-                    .within(budget.left() / 4 * 3, |budget| self.squeeze(&mut types, &earlier, budget))
-                    .ok();
+            if rule >= FEWEST_SQUEEZED && question.rounds == Rounds::Last && !is_loose {
+                match question.purpose {
+                    Purpose::Report => self.squeeze_each(&mut types, &earlier),
+                    Purpose::Columns => {
+                        _ = budget.within(budget.left() / 4 * 3, |budget| {
+                            self.squeeze(&mut types, &earlier, budget)
+                        })
+                    }
+                    Purpose::ColumnsOfEveryMatch => {}
+                }
             }
-            if types.iter().any(|inferred| !inferred.exact) {
-                Runs::within(&Spec { blockers: &earlier, ..alone }, &mut budget, |runs| {
-                    narrow(runs, &mut types, question)
-                })
-                .ok();
-            }
+            narrow_in(&Spec { blockers: &earlier, ..alone }, &mut types, &mut budget);
         }
         types
     }
 }
 
 /// Replaces each upper bound with the exact type, as far as the budget goes.
-fn narrow(runs: &mut Runs, types: &mut [Inferred], question: Question) -> Budgeted<()> {
-    let anywhere = question.every_match && types.first().is_some_and(|inferred| !inferred.lowered.anchored);
-    if anywhere {
-        runs.start_anywhere();
-    }
-    if question.rounds == Rounds::Every {
+fn narrow(runs: &mut Runs, types: &mut [Inferred], rounds: Rounds, start: MatchStart) -> Budgeted<()> {
+    runs.set_match_start(start);
+    if rounds == Rounds::Every {
         runs.show_any_round();
     }
     let (contested, plain): (Vec<usize>, Vec<usize>) =
@@ -263,8 +285,7 @@ fn narrow(runs: &mut Runs, types: &mut [Inferred], question: Question) -> Budget
                 let own =
                     contested.contains(&inferred.capture).then(|| Openings::find(runs, &only)).transpose()?;
                 let openings = own.as_ref().unwrap_or(&shared);
-                let found =
-                    capture::values(runs, openings, &mut viability, inferred.capture, question.rounds)?;
+                let found = capture::values(runs, openings, &mut viability, inferred.capture, rounds)?;
                 // From some of the openings comes a subset of the type. If it fills the bound, it is the type.
                 if openings.complete || found == inferred.values {
                     inferred.values = found;
@@ -280,6 +301,5 @@ fn narrow(runs: &mut Runs, types: &mut [Inferred], question: Question) -> Budget
             .ok();
         }
     }
-    types.iter_mut().for_each(|inferred| inferred.exact &= !anywhere);
     Ok(())
 }

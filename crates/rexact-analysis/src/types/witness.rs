@@ -1,11 +1,11 @@
 //! Inputs that give a capture a wanted value.
 
-use rexact_charset::CharSet;
-use rexact_engine::hir::{Lowered, Slot};
+use rexact_engine::hir::Slot;
 use rexact_language::{Budget, Budgeted, Expr, Language, StateId};
 
-use crate::runs::{Paths, Runs};
+use crate::runs::{MatchStart, Paths, Runs};
 use crate::search::shortest_input;
+use crate::subject::Earlier;
 use crate::{Inferred, Subject};
 
 /// Follows the value of one capture through a DFA. Each round starts it afresh.
@@ -60,20 +60,37 @@ pub(crate) fn input_with_value(
     })
 }
 
-impl Subject {
-    fn input_for(
-        &self,
-        inferred: &Inferred,
-        values: &Language,
-        wanted: LastValue,
-        budget: &mut Budget,
-    ) -> Budgeted<Option<String>> {
-        let (patterns, sets): ([&Lowered; 1], &[CharSet]) =
-            ([&inferred.lowered], values.alphabet().classes());
-        let search = |runs: &mut Runs| input_with_value(runs, Paths::Best, inferred.capture, values, wanted);
-        self.rivals(inferred.rule).find(&patterns, sets, budget, search)
-    }
+fn input_for(
+    earlier: &mut Earlier<'_>,
+    inferred: &Inferred,
+    (values, wanted): (&Language, LastValue),
+    start: MatchStart,
+    budget: &mut Budget,
+) -> Budgeted<Option<String>> {
+    let search = |runs: &mut Runs| {
+        runs.set_match_start(start);
+        input_with_value(runs, Paths::Best, inferred.capture, values, wanted)
+    };
+    earlier.find(&[&inferred.lowered], values.alphabet().classes(), budget, search)
+}
 
+/// A short input that gives the field this value: with its match at the front, if there is such a one.
+pub(super) fn input_giving(
+    earlier: &mut Earlier<'_>,
+    inferred: &Inferred,
+    value: &str,
+    budget: &mut Budget,
+) -> Budgeted<Option<String>> {
+    let wanted = (&Expr::word(value).language(budget)?, LastValue::Closed(true));
+    match budget
+        .within(budget.left() / 2, |budget| input_for(earlier, inferred, wanted, MatchStart::Front, budget))
+    {
+        Ok(Some(input)) => Ok(Some(input)),
+        _ => input_for(earlier, inferred, wanted, MatchStart::Leftmost, budget),
+    }
+}
+
+impl Subject {
     /// A shortest input that gives the field this value.
     pub fn input_giving(
         &self,
@@ -81,12 +98,13 @@ impl Subject {
         value: &str,
         budget: &mut Budget,
     ) -> Budgeted<Option<String>> {
-        let only = Expr::word(value).language(budget)?;
-        self.input_for(inferred, &only, LastValue::Closed(true), budget)
+        let wanted = (&Expr::word(value).language(budget)?, LastValue::Closed(true));
+        input_for(&mut self.rivals(inferred.rule), inferred, wanted, MatchStart::Leftmost, budget)
     }
 
     /// A shortest input that matches and leaves the field unset.
     pub fn input_leaving_unset(&self, inferred: &Inferred, budget: &mut Budget) -> Budgeted<Option<String>> {
-        self.input_for(inferred, &Language::nothing(), LastValue::Unset, budget)
+        let wanted = (&Language::nothing(), LastValue::Unset);
+        input_for(&mut self.rivals(inferred.rule), inferred, wanted, MatchStart::Leftmost, budget)
     }
 }

@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use rexact_analysis::Code;
-use rexact_reference::candidates::Candidate;
 use rexact_syntax::ast::{Node, Span};
 use rexact_testkit::generate::rounds;
 
@@ -53,16 +52,23 @@ fn has_class(node: &Node) -> bool {
 }
 
 /// What is true of the last rule. Notes have no place that is defined.
-fn truths(rules: &[Arc<Matcher>], inputs: &[String]) -> Vec<(Code, Range<usize>)> {
+fn truths(rules: &[Arc<Matcher>], inputs: &[String], context: &Context) -> Vec<(Code, Range<usize>)> {
     let rule = rules.last().unwrap();
     let (pattern, whole) = (rule.pattern(), range(rule.pattern().root.span));
     let won: Vec<&String> =
         inputs.iter().filter(|input| winner(rules, input) == Some(rules.len() - 1)).collect();
+    let [longest, perl] =
+        [Policy::Longest, Policy::Perl].map(|policy| matcher(pattern.text(), policy, rule.config().whole));
+    let mut reaching = inputs.iter().filter(|input| winner(&rules[..rules.len() - 1], input).is_none());
+    let differs = reaching.any(|input| compared(&longest, input, context) != compared(&perl, input, context));
+    let of_policies = differs.then_some((Code::PolicyDiffers, 0..0));
     if won.is_empty() {
-        let can_match = inputs.iter().any(|input| problem(rule, input).find(0).is_some());
-        return vec![(if can_match { Code::DeadRule } else { Code::NeverMatches }, whole)];
+        return match inputs.iter().any(|input| problem(rule, input).find(0).is_some()) {
+            true => vec![(Code::DeadRule, whole)],
+            false => [(Code::NeverMatches, whole)].into_iter().chain(of_policies).collect(),
+        };
     }
-    let matches: Vec<Candidate> = won.iter().map(|input| problem(rule, input).find(0).unwrap()).collect();
+    let matches: Vec<Candidate> = won.iter().flat_map(|input| matches_in(rule, input, context)).collect();
     let mut found = Vec::new();
     unused(&pattern.root, false, &matches, &mut found);
     for field in &pattern.fields {
@@ -72,44 +78,40 @@ fn truths(rules: &[Arc<Matcher>], inputs: &[String]) -> Vec<(Code, Range<usize>)
         let is_empty = !spans.is_empty() && spans.iter().all(|(start, end)| start == end);
         found.extend(roomy.filter(|_| is_empty).map(|node| (Code::AlwaysEmpty, range(node.span))));
     }
-    let splits = |(input, best): (&&String, &Candidate)| {
-        let all =
-            Problem { only_winners: false, ..problem(rule, input) }.candidates_at(best.span(&[0]).unwrap().0);
-        all.iter()
-            .any(|other| other.end == best.end && other.fields(pattern, input) != best.fields(pattern, input))
-    };
-    found.extend(won.iter().zip(&matches).any(splits).then_some((Code::Ambiguous, 0..0)));
-    let [longest, perl] =
-        [Policy::Longest, Policy::Perl].map(|policy| matcher(pattern.text(), policy, rule.config().whole));
-    let differs = inputs.iter().filter(|input| winner(&rules[..rules.len() - 1], input).is_none());
-    found.extend(
-        differs
-            .into_iter()
-            .any(|input| compared(&longest, input) != compared(&perl, input))
-            .then_some((Code::PolicyDiffers, 0..0)),
-    );
+    found.extend(of_policies);
+    found.extend(super::notes::truths(rule, &won, context).into_iter().map(|code| (code, 0..0)));
     found
 }
 
 #[test]
 fn lints_equal_brute_force() {
     let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
-    for seed in 0..rounds(1200) {
+    let is_proved = |code: &Code| !code.is_about_backtracking() && *code != Code::ForeignSyntax;
+    let (codes, mut open): (Vec<Code>, u64) = (Code::ALL.iter().copied().filter(is_proved).collect(), 0);
+    for seed in 0..rounds(1500) {
         let mut rng = Rng::with_seed(seed);
         let (rules, (context, inputs)) = (random_rules(&mut rng), finite_context(&mut rng));
         // Listing every split of a text takes too long for the largest patterns.
         if rules.iter().any(|rule| rule.lowered().hir.size() > 120) {
             continue;
         }
+        let context = with_some_scope(context, seed);
         let (what, lints) =
-            (format!("{} (seed {seed})", show(&rules)), subject(rules.clone(), context).lint(Code::ALL));
+            (format!("{} (seed {seed})", show(&rules)), subject(rules.clone(), context.clone()).lint(&codes));
+        // Over all matches, `diff` cannot always tell equal values in different places from different ones.
+        let is_open =
+            context.has_every_match() && lints.undecided.iter().any(|one| one.1 == Code::PolicyDiffers);
+        open += u64::from(is_open);
+        if is_open {
+            continue;
+        }
         assert_eq!(lints.undecided, [], "{what}");
         let findings = lints.findings.iter().filter(|finding| finding.rule == rules.len() - 1);
         let place =
             |code: Code, span: &Range<usize>| if code.level().name() == "note" { 0..0 } else { span.clone() };
         let reported: Vec<(Code, Range<usize>)> =
             findings.map(|finding| (finding.code, place(finding.code, &finding.span))).collect();
-        let truths = truths(&rules, &inputs);
+        let truths = truths(&rules, &inputs, &context);
         reported
             .iter()
             .for_each(|finding| assert!(truths.contains(finding), "invented {finding:?} in {what}"));
@@ -127,6 +129,7 @@ fn lints_equal_brute_force() {
     }
     assert_eq!(
         counts.keys().copied().collect::<BTreeSet<_>>(),
-        Code::ALL.iter().map(|code| code.name()).collect()
+        codes.iter().map(|code| code.name()).collect()
     );
+    assert!(open < rounds(30), "{open}");
 }

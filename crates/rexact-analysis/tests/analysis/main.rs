@@ -1,6 +1,8 @@
 //! The analyses against the paper's algorithm and against brute force.
 
+mod backtracking;
 mod lints;
+mod notes;
 mod paper;
 mod proofs;
 mod types;
@@ -8,10 +10,10 @@ mod types;
 use std::sync::Arc;
 
 use fastrand::Rng;
-use rexact_analysis::{Budget, Context, DEFAULT_BUDGET, Subject};
+use rexact_analysis::{Budget, Context, DEFAULT_BUDGET, Matches, Subject};
 use rexact_engine::{Config, Matcher, Policy, RuleList};
 use rexact_language::Language;
-use rexact_reference::candidates::Problem;
+use rexact_reference::candidates::{Candidate, Problem};
 use rexact_reference::matching::StarRule;
 use rexact_syntax::ast::NodeKind;
 use rexact_testkit::generate::{Grammar, all_texts};
@@ -95,4 +97,15 @@ fn problem<'a>(matcher: &'a Matcher, text: &'a str) -> Problem<'a> {
 /// The first rule that matches, by the reference.
 fn winner(rules: &[Arc<Matcher>], text: &str) -> Option<usize> {
     rules.iter().position(|rule| problem(rule, text).find(0).is_some())
+}
+
+/// One in three is about every match.
+fn with_some_scope(context: Context, seed: u64) -> Context {
+    context.with_matches(if seed.is_multiple_of(3) { Matches::AnyOne } else { Matches::First })
+}
+
+/// The matches that the context is about, by the reference.
+fn matches_in(rule: &Matcher, text: &str, context: &Context) -> Vec<Candidate> {
+    let problem = problem(rule, text);
+    if context.has_every_match() { problem.find_all() } else { problem.find(0).into_iter().collect() }
 }

@@ -1,7 +1,9 @@
 use std::collections::BTreeSet;
 
-use rexact_analysis::{FieldType, Kind, Question, Rounds};
+use rexact_analysis::{FieldType, Kind, Purpose, Question, Rounds};
+use rexact_engine::Walk;
 use rexact_language::Style;
+use rexact_syntax::Dialect;
 use rexact_testkit::data;
 use rexact_testkit::generate::rounds;
 use rexact_testkit::pcre2::Pcre2;
@@ -42,8 +44,24 @@ fn types_equal_brute_force() {
             inputs.iter().map(|input| (input, problem(&rules[last], input).find_all())).collect();
         let fields = &rules[last].pattern().fields;
         let captures: Vec<usize> = fields.iter().map(|field| field.capture).collect();
-        let [plain, lists, all] = [(Rounds::Last, false), (Rounds::Every, false), (Rounds::Last, true)]
-            .map(|(rounds, every_match)| subject.infer(last, &captures, Question { rounds, every_match }));
+        let [plain, lists, all] = [(Rounds::Last, false), (Rounds::Every, false), (Rounds::Last, true)].map(
+            |(rounds, every_match)| {
+                subject.infer(
+                    last,
+                    &captures,
+                    Question {
+                        rounds,
+                        purpose: if every_match {
+                            Purpose::ColumnsOfEveryMatch
+                        } else if seed % 2 == 0 {
+                            Purpose::Report
+                        } else {
+                            Purpose::Columns
+                        },
+                    },
+                )
+            },
+        );
         for (index, field) in fields.iter().enumerate() {
             let what = format!("field {} of {} (seed {seed})", field.name, show(&rules));
             let (mut values, mut every_round, mut optional) = (BTreeSet::new(), BTreeSet::new(), false);
@@ -188,4 +206,40 @@ fn scalars() {
     }
     assert_eq!(language("%{U16}").words(1 << 16).map(|words| words.len()), Some(1 << 16));
     assert!(language("%{U32}").contains("4294967295") && language("%{U32}").contains("4294966999"));
+}
+
+/// The matcher is the judge here, as each dialect's matches are tested against its real engine.
+#[test]
+fn the_types_of_every_match_equal_brute_force_in_each_dialect() {
+    for seed in 0..rounds(1200) {
+        let mut rng = Rng::with_seed(seed);
+        let (mut rules, (context, inputs)) = (random_rules(&mut rng), finite_context(&mut rng));
+        let dialect = [Dialect::Rexact, Dialect::Pcre2, Dialect::Java][seed as usize % 3];
+        let (last, mut config) = (rules.len() - 1, rules[rules.len() - 1].config().clone());
+        config.syntax.dialect = dialect;
+        let Ok(rule) = Matcher::new(rules[last].pattern().text(), &config).map(Arc::new) else { continue };
+        rules[last] = rule.clone();
+        let captures: Vec<usize> =
+            rule.pattern().fields.iter().map(|field| field.capture).chain([0]).collect();
+        let subject = subject(rules.clone(), context);
+        let bounds = subject.infer(
+            last,
+            &captures,
+            Question { purpose: Purpose::ColumnsOfEveryMatch, ..Question::default() },
+        );
+        let subject = Subject { context: subject.context.with_matches(Matches::AnyOne), ..subject };
+        for (inferred, bound) in subject.infer(last, &captures, Question::default()).iter().zip(bounds) {
+            let mut values = std::collections::BTreeSet::new();
+            for input in inputs.iter().filter(|input| winner(&rules[..last], input).is_none()) {
+                let (mut scratch, mut walk) = (rule.scratch(), Walk::new(input));
+                while rule.find_next(&mut scratch, input, &mut walk) {
+                    values.insert(scratch.value(inferred.capture, input).map(str::to_owned));
+                }
+            }
+            let what = format!("{} of {} in {dialect:?} (seed {seed})", inferred.name, show(&rules));
+            assert!(inferred.exact && inferred.optional == values.contains(&None), "{what}");
+            assert!(values.iter().flatten().all(|value| bound.values.contains(value)), "{what}");
+            assert_eq!(inferred.values.words(1000), Some(values.into_iter().flatten().collect()), "{what}");
+        }
+    }
 }

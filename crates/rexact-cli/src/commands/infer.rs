@@ -1,3 +1,5 @@
+use std::collections::HashSet;
+
 use clap::ArgMatches;
 use rexact::FieldType;
 use rexact::frontend::{self, counted, json, quote, schema_text, types_with_advice, visible};
@@ -16,7 +18,8 @@ pub fn run(args: Infer, matches: &ArgMatches) -> Result<Status, Failure> {
     args.columns.fill(&mut options);
     let rules = args.rules.resolve_with(matches, [], options)?;
     rules.expect_no_more()?;
-    let (analysis, count) = (rules.extractor.analysis(), rules.list.rules().len());
+    let (analysis, count) =
+        (rules.extractor.analysis().all_matches(args.columns.all), rules.list.rules().len());
     if let Some(language) = args.schema {
         let language = match language {
             SchemaLanguage::JsonSchema if args.report.json => frontend::SchemaLanguage::JsonSchemaInOneLine,
@@ -29,8 +32,8 @@ pub fn run(args: Infer, matches: &ArgMatches) -> Result<Status, Failure> {
     }
     if args.nodes && count > 1 {
         return Err("--nodes is for one pattern: the addresses of several rules would clash".into());
-    } else if args.columns.all || args.columns.lists {
-        return Err("--all and --lists change only what extract writes: add --schema to see that".into());
+    } else if args.columns.lists {
+        return Err("--lists changes only what extract writes: add --schema to see that".into());
     }
     let too_many = "the pattern has too many nodes to list; --budget raises the limit";
     let nodes = args.nodes.then(|| analysis.node_types().ok_or(too_many)).transpose()?;
@@ -38,7 +41,7 @@ pub fn run(args: Infer, matches: &ArgMatches) -> Result<Status, Failure> {
         return print_json(&json::types(&analysis.types(), nodes.as_deref(), count > 1))
             .map(|()| Status::Yes);
     }
-    let mut text = String::new();
+    let (mut text, mut said) = (String::new(), HashSet::new());
     for (index, rule) in rules.list.rules().iter().enumerate() {
         let fields = types_with_advice(&rules.extractor, index)?;
         if count > 1 {
@@ -47,7 +50,15 @@ pub fn run(args: Infer, matches: &ArgMatches) -> Result<Status, Failure> {
         if fields.is_empty() {
             text += "The pattern has no groups: extract writes the whole match, as \"0\".\n\n";
         }
-        text.extend(fields.into_iter().map(|(field, advice)| paragraph(&field, &field.name, advice)));
+        text.extend(fields.into_iter().map(|(field, advice)| {
+            let once = |advice: String| match said.insert(advice.replace(&format!(" {}=", field.name), "")) {
+                false if advice.contains("; ") && advice.starts_with("string") => {
+                    "string, as above".to_owned()
+                }
+                _ => advice,
+            };
+            paragraph(&field, &field.name, advice.map(once))
+        }));
     }
     let name = |node: &FieldType| {
         if node.name.is_empty() { "root".to_owned() } else { format!("node {}", node.name) }

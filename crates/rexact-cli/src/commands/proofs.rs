@@ -6,11 +6,20 @@ use rexact::records::{Extractor, Options};
 use rexact::{Claim, Counterexample, Difference, Fields, Policy, Verdict};
 
 use crate::args::{Check, Diff};
-use crate::diagnostics::{BAD, DOUBTFUL, GOOD, print, print_json};
+use crate::diagnostics::{BAD, DIM, DOUBTFUL, GOOD, print, print_json};
 use crate::failure::{Failure, Status};
 
 fn undecided() -> String {
     format!("{DOUBTFUL}undecided{DOUBTFUL:#}: the budget ran out; --budget raises it\n")
+}
+
+/// Prints a verdict, and the inputs that it is about.
+fn print_verdict(mut report: json::Value, text: &str, context: String, as_json: bool) -> Result<(), Failure> {
+    if as_json {
+        report["context"] = context.into();
+        return print_json(&report);
+    }
+    print(&format!("{text}  {DIM}context{DIM:#}  {context}\n"))
 }
 
 pub fn check_report(claims: &[Claim], verdict: &Verdict<Counterexample>) -> String {
@@ -34,10 +43,10 @@ pub fn check_report(claims: &[Claim], verdict: &Verdict<Counterexample>) -> Stri
             let output = found
                 .output
                 .as_ref()
-                .map(|output| format!("  {label}  {}\n", quote(output)))
+                .map(|output| format!("  {label}   {}\n", quote(output)))
                 .unwrap_or_default();
             format!(
-                "{BAD}refuted{BAD:#}: {}\n  input   {}\n{output}",
+                "{BAD}refuted{BAD:#}: {}\n  input    {}\n{output}",
                 statement(claim, ["some", "is not matched by"]),
                 quote(&found.input)
             )
@@ -56,12 +65,9 @@ pub fn check(args: Check, matches: &ArgMatches) -> Result<Status, Failure> {
         .zip(args.expect.as_ref())
         .map(|(template, expected)| Claim::Rewrite(template, expected));
     let claims: Vec<Claim> = fields.chain(rewrite).chain(args.total.then_some(Claim::Total)).collect();
-    let verdict = rules.extractor.analysis().check(&claims)?;
-    if args.report.json {
-        print_json(&json::check(&verdict))
-    } else {
-        print(&check_report(&claims, &verdict))
-    }?;
+    let verdict = rules.extractor.analysis().all_matches(args.scope.all).check(&claims)?;
+    let context = args.rules.context_in_words(args.scope.all);
+    print_verdict(json::check(&verdict), &check_report(&claims, &verdict), context, args.report.json)?;
     Ok(Status::of(&verdict))
 }
 
@@ -92,8 +98,10 @@ fn diff_report(verdict: &Verdict<Difference>, labels: [&str; 2]) -> String {
                 (labels[0], show(&found.left)),
                 (labels[1], show(&found.right)),
             ];
+            let which =
+                (found.index > 0).then(|| format!(" in match {}", found.index + 1)).unwrap_or_default();
             format!(
-                "{BAD}different{BAD:#}\n{}",
+                "{BAD}different{BAD:#}{which}\n{}",
                 rows.map(|(label, text)| format!("  {label:8} {text}\n")).concat()
             )
         }
@@ -102,7 +110,7 @@ fn diff_report(verdict: &Verdict<Difference>, labels: [&str; 2]) -> String {
 }
 
 pub fn diff(args: Diff, matches: &ArgMatches) -> Result<Status, Failure> {
-    let (is_pair, dialect) = (args.rules.rule.len() == 2, args.rules.dialect);
+    let (is_pair, dialect, all) = (args.rules.rule.len() == 2, args.rules.dialect, args.scope.all);
     let policy = args.rules.policy.unwrap_or(Policy::of(dialect));
     let mut rules = args.rules.resolve(matches, args.other)?;
     let other = (!rules.rest.is_empty()).then(|| rules.next_text("second pattern")).transpose()?;
@@ -124,17 +132,25 @@ pub fn diff(args: Diff, matches: &ArgMatches) -> Result<Status, Failure> {
             args.other_policy.map(|other| builder.policy(other));
             let mut options = Options::default();
             args.rules.fill(&mut options);
-            (Extractor::new(first, &options)?.analysis().diff(&builder.build()?)?, ["first", "second"])
+            (
+                Extractor::new(first, &options)?.analysis().all_matches(all).diff(&builder.build()?)?,
+                ["first", "second"],
+            )
         }
         (None, Some(other)) => (
-            rules.extractor.analysis().diff_dialect(other, args.other_policy)?,
+            rules.extractor.analysis().all_matches(all).diff_dialect(other, args.other_policy)?,
             [dialect.name(), other.name()],
         ),
         (None, None) => {
             let other = args.other_policy.unwrap_or(policy.other());
-            (rules.extractor.analysis().diff_policy(other)?, [policy.name(), other.name()])
+            (rules.extractor.analysis().all_matches(all).diff_policy(other)?, [policy.name(), other.name()])
         }
     };
-    if args.report.json { print_json(&json::diff(&verdict)) } else { print(&diff_report(&verdict, labels)) }?;
+    print_verdict(
+        json::diff(&verdict),
+        &diff_report(&verdict, labels),
+        args.rules.context_in_words(all),
+        args.report.json,
+    )?;
     Ok(Status::of(&verdict))
 }

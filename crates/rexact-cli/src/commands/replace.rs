@@ -15,13 +15,9 @@ pub fn run(args: Replace, matches: &ArgMatches) -> Result<Status, Failure> {
     let template = rules.next_text("template")?;
     let mut rewrite = frontend::replace(&rules.extractor, &template)?;
     if let Some(expected) = &args.expect {
-        if args.global {
-            return Err(
-                "--expect cannot be used with -g: the proof covers the first match of a line only".into()
-            );
-        }
         let claims = [Claim::Rewrite(&template, expected)];
-        let verdict = frontend::analysis_of_files(&rules.extractor).check(&claims)?;
+        let verdict =
+            frontend::analysis_of_files(&rules.extractor).all_matches(args.global).check(&claims)?;
         if verdict != Verdict::Proved {
             tell(&format!("{}nothing was read or rewritten", check_report(&claims, &verdict)));
             return Ok(Status::of(&verdict));

@@ -116,7 +116,18 @@ pub(crate) fn lower_with_caret(
     whole: bool,
     probes: &Probes,
 ) -> (Lowered, bool) {
-    let body = Lowering::new(pattern, policy, probes).node(&pattern.root);
+    surrounded(pattern, Lowering::new(pattern, policy, probes).node(&pattern.root), whole)
+}
+
+/// The choices that a backtracking engine has, each one kept even where it changes no match.
+pub fn lower_as_written(pattern: &Pattern, whole: bool) -> Lowered {
+    let probes = Probes::new(pattern);
+    let mut lowering =
+        Lowering { keeps_groups: false, is_literal: true, ..Lowering::new(pattern, Policy::Perl, &probes) };
+    surrounded(pattern, lowering.node(&pattern.root), whole).0
+}
+
+fn surrounded(pattern: &Pattern, body: Hir, whole: bool) -> (Lowered, bool) {
     let end = whole.then(|| Hir::Assertion(Assertion::end_of_text()));
     let mut items = Hir::concat([captured(body, [0])].into_iter().chain(end)).items().to_vec();
     let first = items.iter().position(|item| !matches!(item, Hir::Save(_)));
@@ -125,7 +136,8 @@ pub(crate) fn lower_with_caret(
         items.remove(caret);
     }
     let (anchored, own_captures) = (whole || caret.is_some(), pattern.capture_count());
-    (Lowered { hir: Hir::Concat(items), anchored, own_captures }, caret.is_some())
+    let after_empty_match = pattern.dialect.after_empty_match();
+    (Lowered { hir: Hir::Concat(items), anchored, own_captures, after_empty_match }, caret.is_some())
 }
 
 /// One part of a pattern on its own.
@@ -177,6 +189,8 @@ struct Lowering<'a> {
     open_shared: Vec<usize>,
     /// False inside a negative look-around.
     keeps_groups: bool,
+    /// Nothing is merged or left out.
+    is_literal: bool,
 }
 
 impl<'a> Lowering<'a> {
@@ -191,6 +205,7 @@ impl<'a> Lowering<'a> {
             shared,
             open_shared: Vec::new(),
             keeps_groups: true,
+            is_literal: false,
         }
     }
 
@@ -205,7 +220,7 @@ impl<'a> Lowering<'a> {
             NodeKind::Group(body, _) => self.node(body),
             NodeKind::Atomic(body) => match self.node(body) {
                 // All its candidates end at one place, so there is nothing to forget.
-                body if body.fixed_length().is_some() && !body.has_saves() => body,
+                body if body.fixed_length().is_some() && !body.has_saves() && !self.is_literal => body,
                 body => Hir::Atomic(Box::new(body)),
             },
             NodeKind::Assertion(assertion) => Hir::Assertion(assertion.clone()),
@@ -254,7 +269,7 @@ impl<'a> Lowering<'a> {
             tails.extend(self.tail_probe(node, index));
             branches.push(captured(self.node(item), tails.iter().copied()));
         }
-        alternation(branches)
+        if self.is_literal { Hir::Alternation(branches) } else { alternation(branches) }
     }
 
     fn group(&mut self, body: &Node, number: usize) -> Hir {

@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 
 pub(crate) use behind::BehindState;
 pub use behind::{Behind, Sides, View, ViewId};
-pub use build::Builder;
+pub use build::{Builder, Matches, UNREPORTED, VETO};
 pub use node::{ACCEPT, Facts, LoopChoice, Node, NodeId, OUTERMOST, SavingLook, Scope, ScopeId, ScopeKind};
 pub(crate) use reverse::Graph;
 pub use reverse::Predecessors;

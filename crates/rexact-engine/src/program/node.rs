@@ -127,6 +127,8 @@ pub struct Facts {
     pub span: Span,
     /// For the choice of a repeat of one class, where more room can only help.
     pub class_loop: Option<LoopChoice>,
+    /// For a split: neither branch is preferred.
+    pub is_free: bool,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -1,6 +1,6 @@
 //! The columns of the output, with what the types of the fields prove of each.
 
-use rexact_analysis::{Fit, Kind, Question, Rounds, Subject};
+use rexact_analysis::{Fit, Kind, Purpose, Question, Rounds, Subject};
 use rexact_engine::Matcher;
 use rexact_syntax::{Conversion, Dialect, Field};
 use rexact_time::Surroundings;
@@ -214,7 +214,8 @@ fn gather(
         let mut captures: Vec<usize> = fields.iter().chain(&unasking).map(|field| field.1).collect();
         let mut seen = FxHashSet::default();
         captures.retain(|&capture| seen.insert(capture));
-        let types = subject.infer(rule, &captures, Question { rounds, every_match: options.all });
+        let purpose = if options.all { Purpose::ColumnsOfEveryMatch } else { Purpose::Columns };
+        let types = subject.infer(rule, &captures, Question { rounds, purpose });
         for (index, capture) in unasking {
             let own = types.iter().filter(|inferred| inferred.capture == capture);
             own.for_each(|inferred| leaves[index].evidence.add_unasking(&inferred.values, options));

@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
-use rexact_analysis::Explanation;
-use rexact_engine::Stage;
-use rexact_syntax::Origin;
+use rexact_analysis::{Explanation, Subject};
+use rexact_engine::hir::Hir;
+use rexact_engine::{Matcher, Stage};
 use rexact_syntax::ast::{Node, NodeKind, Span};
+use rexact_syntax::{Origin, Place};
 
-use crate::{Analysis, Error, Regex, RegexBuilder, RuleList};
+use crate::{Analysis, Difference, Error, Policy, Regex, RegexBuilder, RuleList, Verdict};
 
 /// Says where the pattern was read, for messages.
 pub fn set_origin(builder: &mut RegexBuilder, origin: Origin) -> &mut RegexBuilder {
@@ -56,4 +57,31 @@ pub fn closing_order(regex: &Regex) -> Vec<usize> {
     let mut order = Vec::new();
     visit(&regex.matcher().pattern().root, &mut order);
     order
+}
+
+/// A difference between the policies, for the first rule that has one which is quickly found. The repeats of the
+/// built-in definitions are no reason to look.
+pub fn quick_policy_difference(analysis: &Analysis) -> Option<(usize, Difference)> {
+    const STEPS: u64 = 600_000;
+    let Subject { context, list, .. } = &analysis.subject;
+    let is_suspect = |rule: &Matcher| {
+        let is_own = |hir: &Hir| matches!(hir, Hir::Class(_, span) if !rule.pattern().is_built_in(*span));
+        rule.lowered()
+            .hir
+            .any(&|hir| matches!(hir, Hir::Repeat(repeat) if repeat.ranked && repeat.body.any(&is_own)))
+    };
+    let suspects: Vec<_> =
+        list.rules().iter().enumerate().filter(|(_, rule)| is_suspect(rule)).take(8).collect();
+    suspects.iter().find_map(|&(index, rule)| {
+        let alone = Subject::of_one(rule.clone(), context.clone(), STEPS / suspects.len() as u64);
+        let Ok(Verdict::Refuted(found)) = alone.diff_policy(Policy::Perl) else { return None };
+        list.find(&mut list.scratch(), &found.input)
+            .is_none_or(|winner| winner >= index)
+            .then_some((index, found))
+    })
+}
+
+pub fn whole_place(regex: &Regex) -> Place {
+    let origin = regex.matcher().config().syntax.origin.clone();
+    Place { text: regex.as_str().into(), range: 0..regex.as_str().len(), origin }
 }

@@ -1,10 +1,11 @@
 //! The JSON of the reports, which the command prints and the Python package reads.
 
 use rexact_analysis::{
-    Code, Counterexample, Difference, Explanation, FieldType, Hyperautomaton, Level, Lints, Stop, Verdict,
+    Code, Counterexample, Difference, Explanation, FieldType, Hyperautomaton, Level, Lints, SlowInput, Stop,
+    Verdict,
 };
-pub use serde_json::Value;
-use serde_json::{Map, json};
+use serde_json::Map;
+pub use serde_json::{Value, json};
 
 /// A report as it is printed. A DEL is escaped, or the stream that drops colours would drop it too.
 pub fn line(report: &Value) -> String {
@@ -60,7 +61,7 @@ pub fn diff(found: &Verdict<Difference>) -> Value {
     verdict(
         found,
         ["same", "different"],
-        |found| json!({"input": found.input, "left": found.left, "right": found.right}),
+        |found| json!({"input": found.input, "left": found.left, "right": found.right, "index": found.index}),
     )
 }
 
@@ -69,8 +70,17 @@ pub fn level(code: Code, denied: &[Code]) -> Level {
     if denied.contains(&code) { Level::Warning } else { code.level() }
 }
 
+/// Whether a run that leaves this code undecided is not clean.
+pub fn is_needed(code: Code, denied: &[Code]) -> bool {
+    !code.is_advisory() || denied.contains(&code)
+}
+
 pub fn lints(lints: &Lints, denied: &[Code]) -> Value {
     let findings = lints.findings.iter().map(|finding| {
+        let place = finding.places.iter().find_map(|place| place.in_file());
+        let slow_input = finding.slow_input.as_ref().map(|SlowInput { prefix, pump, suffix, .. }| {
+            json!({"prefix": prefix, "pump": pump, "suffix": suffix})
+        });
         json!({
             "code": finding.code.name(),
             "level": level(finding.code, denied).name(),
@@ -80,11 +90,19 @@ pub fn lints(lints: &Lints, denied: &[Code]) -> Value {
             "input": finding.input,
             "outcome": finding.outcome,
             "help": finding.help,
+            "other_span": finding.other_span.as_ref().map(|span| [span.start, span.end]),
+            "definition": finding.definition,
+            "file": place.as_ref().map(|place| place.0),
+            "line": place.as_ref().map(|place| place.1),
+            "slow_input": slow_input,
+            "degree": finding.degree,
         })
     });
-    let mut undecided: Vec<usize> = lints.undecided.iter().map(|(rule, _)| rule + 1).collect();
+    let needed = lints.undecided.iter().filter(|(_, code)| is_needed(*code, denied));
+    let mut undecided: Vec<usize> = needed.map(|(rule, _)| rule + 1).collect();
     undecided.dedup();
-    json!({"findings": findings.collect::<Vec<_>>(), "undecided": undecided})
+    let codes = lints.undecided.iter().map(|(rule, code)| json!({"rule": rule + 1, "code": code.name()}));
+    json!({"findings": findings.collect::<Vec<_>>(), "undecided": undecided, "undecided_codes": codes.collect::<Vec<_>>()})
 }
 
 pub fn automaton(automaton: &Hyperautomaton) -> Value {

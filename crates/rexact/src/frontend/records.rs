@@ -34,7 +34,8 @@ pub fn types_with_advice(
     extractor: &Extractor,
     rule: usize,
 ) -> Result<Vec<(FieldType, Option<String>)>, Error> {
-    let (layout, subject) = (extractor.task.layout(None)?, &extractor.task.subject);
+    let (layout, subject) =
+        (extractor.task.layout(None)?, extractor.analysis().all_matches(extractor.task.options.all).subject);
     let inferred = subject.infer_fields(rule);
     let with_advice = |(field, inferred)| {
         let advice = advice(&layout, inferred, &field);
@@ -60,7 +61,7 @@ fn advice(layout: &Layout, inferred: &Inferred, field: &FieldType) -> Option<Str
             format!("string, as other rules share the field; {}", ask()?)
         }
         (Kind::String, Some(kind)) => {
-            format!("string, as its small budget does not prove {kind}; --budget 50M does")
+            format!("string, as its quick look does not prove {kind}; --type {name}={kind} asks for that")
         }
         (Kind::String, None) => format!("string, as {}; {}", inferred.why_not_a_number()?, ask()?),
         (kind, _) if typing.is_checked() => format!("{kind}, checked on each value"),

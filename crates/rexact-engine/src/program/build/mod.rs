@@ -1,9 +1,12 @@
 //! From lowered trees to a graph of raw nodes, built back to front.
 
+mod every_match;
+
 use rexact_charset::{Alphabet, CharSet};
 use rexact_syntax::ast::{Assertion, Count, Side, Span};
 use rustc_hash::FxHashMap;
 
+pub use self::every_match::{Matches, UNREPORTED, VETO};
 use super::unfold::{RawNode, unfold};
 use super::{
     ACCEPT, Facts, LoopChoice, Node, NodeId, OUTERMOST, Program, SavingLook, Scope, ScopeId, ScopeKind, Sides,
@@ -52,26 +55,27 @@ impl Builder {
     pub fn add(&mut self, hir: &Hir, anchored: bool) -> usize {
         let mut start = self.piece(hir, ACCEPT);
         if !anchored {
-            let set = self.set_id(&CharSet::any());
-            start = self.class_loop(
-                set,
-                Span::default(),
-                Count { min: 0, max: None, lazy: true },
-                None,
-                start,
-                start,
-            );
+            start = self.skipping(Count { min: 0, max: None, lazy: true }, start);
         }
+        self.add_start(start)
+    }
+
+    fn add_start(&mut self, start: NodeId) -> usize {
         self.known.clear();
         self.starts.push(start);
         self.starts.len() - 1
     }
 
+    /// Any characters, which nobody wrote.
+    fn skipping(&mut self, count: Count, next: NodeId) -> NodeId {
+        let set = self.set_id(&CharSet::any());
+        self.class_loop(set, Span::default(), count, None, next, next)
+    }
+
     /// Adds a pattern that is anchored at its start, less its empty matches.
     pub fn add_without_empty(&mut self, hir: &Hir) {
         let start = self.watched(hir, FAIL, ACCEPT);
-        self.known.clear();
-        self.starts.push(start);
+        self.add_start(start);
     }
 
     /// The look-arounds with groups in the patterns so far.
@@ -311,7 +315,7 @@ impl Builder {
             let more = self.marked(mark, take);
             let is_ordered = early == full || count.max.is_none();
             let class_loop = is_ordered.then_some(LoopChoice { set, chain, room: count.max.map(|_| room) });
-            let facts = Facts { scope: self.scope, span, class_loop };
+            let facts = Facts { scope: self.scope, span, class_loop, is_free: false };
             self.raw_nodes[split as usize] = (RawNode::Node(choice(more, early, count.lazy)), facts);
             next = split;
         }
