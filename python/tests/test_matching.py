@@ -65,3 +65,17 @@ def test_types_lints_checks_and_diffs_are_objects():
     assert pattern.diff(r"é.*(?<n>\d)").verdict == "same"
     assert rexact.compile("((?:a|ab)*)(b|)", whole=True).diff().counterexample.input == "ab"
     assert rexact.compile("(a+)", budget=1).lint().undecided
+
+
+def test_lint_finds_an_input_on_which_re_stalls():
+    pattern = rexact.compile(r"^(\w+ ?)*$", dialect="python")
+    (finding,) = [one for one in pattern.lint(backtracking=True) if one.slow_input]
+    slow = finding.slow_input
+    assert (finding.code, pattern.search(slow.prefix + slow.pump * 50 + slow.suffix)) == ("exponential-time", None)
+    assert finding.code not in [one.code for one in pattern.lint()]
+
+
+def test_analyses_can_cover_every_match():
+    pattern = rexact.compile("(?:^|,)(?<f>[^,]*)")
+    assert ([one.code for one in pattern.lint()], list(pattern.lint(all=True))) == (["dead-branch"], [])
+    assert rexact.compile("(a)").diff("^[^a]*(a)", all=True).verdict == "different"

@@ -108,6 +108,18 @@ pub fn coverage() {
         );
         println!("| {counts} | {:.2} | {slowest:.0} | {:.2} |", median(times), median(with_reports));
     }
+    if let Some(corpus) = user_agents() {
+        let list = Arc::new(RuleList::new(corpus.rules()));
+        let (subject, start) =
+            (Subject { list, context: Context::lines(), budget: DEFAULT_BUDGET }, Instant::now());
+        let types: Vec<_> = (0..subject.rules().len()).flat_map(|rule| subject.infer_fields(rule)).collect();
+        let exact = types.iter().filter(|field| field.exact).count();
+        println!(
+            "\nua-parser as one list: {exact} of {} fields exact, in {:.1?}",
+            types.len(),
+            start.elapsed()
+        );
+    }
     println!(
         "\nNot exact within {PATIENCE} seconds:\n\n{}",
         missed.iter().map(|name| format!("    {name}\n")).collect::<String>()
@@ -115,11 +127,12 @@ pub fn coverage() {
 }
 
 pub fn lints() {
+    let wanted: Vec<Code> = Code::ALL.iter().copied().filter(|code| !code.is_about_backtracking()).collect();
     println!(
         "| patterns | seconds |{} rules undecided |",
-        Code::ALL.iter().map(|code| format!(" {} |", code.name())).collect::<String>()
+        wanted.iter().map(|code| format!(" {} |", code.name())).collect::<String>()
     );
-    println!("| --- |{}", " ---: |".repeat(Code::ALL.len() + 2));
+    println!("| --- |{}", " ---: |".repeat(wanted.len() + 2));
     let singly = lnav(Policy::Perl)
         .map(|corpus| ("lnav, one by one", corpus.rules().into_iter().map(|rule| vec![rule]).collect()));
     let as_list = user_agents().map(|corpus| ("ua-parser, as one list", vec![corpus.rules()]));
@@ -131,13 +144,12 @@ pub fn lints() {
                 context: Context::lines(),
                 budget: DEFAULT_BUDGET,
             };
-            let lints = subject.lint(Code::ALL);
+            let lints = subject.lint(&wanted);
             codes.extend(lints.findings.iter().map(|finding| finding.code));
             undecided += lints.undecided.chunk_by(|a, b| a.0 == b.0).count();
         }
-        let counts = Code::ALL
-            .iter()
-            .map(|code| format!(" {} |", codes.iter().filter(|&found| found == code).count()));
+        let counts =
+            wanted.iter().map(|code| format!(" {} |", codes.iter().filter(|&found| found == code).count()));
         println!(
             "| {name} | {:.1} |{} {undecided} |",
             start.elapsed().as_secs_f64(),

@@ -72,9 +72,20 @@ impl Remarks {
         let mixed = self.zones.iter().filter(|(_, seen)| *seen == [true; 2]).map(|(field, _)| {
             format!("field `{field}` mixes local times with times in UTC, and its column has no zone; --timezone puts all in UTC")
         });
-        year.chain(
-            keys.into_iter().chain(cut).chain(mixed).map(|message| Notice::new(NoticeKind::Altered, message)),
-        )
-        .collect()
+        let unmarked = self.zones.iter().filter(|(_, seen)| *seen == [false, true]).map(|(field, _)| {
+            let cause = "as its pattern also takes local times; --timezone UTC gives it one";
+            Notice::new(
+                NoticeKind::Assumption,
+                format!("field `{field}` is in UTC, but its column has no zone, {cause}"),
+            )
+        });
+        year.chain(unmarked)
+            .chain(
+                keys.into_iter()
+                    .chain(cut)
+                    .chain(mixed)
+                    .map(|message| Notice::new(NoticeKind::Altered, message)),
+            )
+            .collect()
     }
 }

@@ -4,7 +4,7 @@ use std::time::SystemTime;
 
 use jiff::Timestamp;
 use jiff::civil::{Date, date};
-use jiff::tz::{AmbiguousOffset, TimeZone};
+use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
 
 use crate::format::{Format, Syntax, Zones};
 use crate::parser::{self, Parts, Scanner, Zone};
@@ -42,18 +42,28 @@ pub struct Surroundings {
     pub until: Option<Date>,
 }
 
+fn zone_named(name: &str) -> Result<TimeZone, String> {
+    // In POSIX's notation `UTC+1` lies west of Greenwich, which nobody who types it means.
+    let offset = ["UTC", "GMT"].iter().find_map(|front| name.strip_prefix(front)).unwrap_or(name);
+    let found = match name {
+        "local" => {
+            return TimeZone::try_system()
+                .map_err(|error| format!("this system's time zone is not known: {error}"));
+        }
+        "UTC" | "utc" | "Z" => Some(TimeZone::UTC),
+        _ if offset.starts_with(['+', '-']) => parser::parse_offset(offset)
+            .and_then(|seconds| Offset::from_seconds(seconds).ok())
+            .map(TimeZone::fixed),
+        _ => TimeZone::get(name).ok(),
+    };
+    found.ok_or_else(|| {
+        format!("there is no time zone `{name}`: give one such as `Europe/Oslo`, `UTC`, `+01:00` or `local`")
+    })
+}
+
 impl Surroundings {
     /// The zone is a name of the time zone database, an offset such as `+01:00`, or `local`.
     pub fn parse(zone: Option<&str>, until: Option<&str>) -> Result<Surroundings, String> {
-        let zone_named = |name: &str| {
-            match name {
-            "local" => TimeZone::try_system().map_err(|error| format!("this system's time zone is not known: {error}")),
-            "UTC" | "utc" | "Z" => Ok(TimeZone::UTC),
-            _ => jiff::fmt::temporal::DateTimeParser::new().parse_time_zone(name).map_err(|_| {
-                format!("there is no time zone `{name}`: give one such as `Europe/Oslo`, `UTC`, `+01:00` or `local`")
-            }),
-        }
-        };
         let day = |text: &str| {
             text.parse()
                 .map_err(|_| format!("`{text}` is no date for --until: give one such as `2031-12-31`"))
@@ -143,15 +153,10 @@ impl Clock {
 
     /// `None` if the text is no time in the field's format, or that time does not exist.
     pub fn read(&mut self, text: &str) -> Option<Time> {
-        let parts = match &self.format.syntax {
-            Syntax::Usual(order) => parser::parse(text, *order)?,
-            Syntax::UsualOrMonthAndDay => {
-                parser::parse_month_and_day(text).or_else(|| parser::parse(text, None))?
-            }
-            Syntax::Compact => parser::parse_compact(text)?,
-            Syntax::Pattern(format) => pattern::parse(format, text)?,
-            Syntax::Epoch(unit) => return self.of_epoch(text, *unit).filter(|time| self.holds(*time)),
-        };
+        if let Syntax::Epoch(unit) = self.format.syntax {
+            return self.of_epoch(text, unit).filter(|time| self.holds(*time));
+        }
+        let parts = self.parts(text)?;
         let local = self.local_seconds(&parts)?;
         let offset = match parts.zone {
             _ if self.is_date => {
@@ -169,6 +174,44 @@ impl Clock {
             has_zone: offset.is_some(),
         };
         self.holds(time).then_some(time)
+    }
+
+    #[inline(always)]
+    fn parts<'t>(&self, text: &'t str) -> Option<Parts<'t>> {
+        match &self.format.syntax {
+            Syntax::Usual(order) => parser::parse(text, *order),
+            Syntax::UsualOrMonthAndDay => {
+                parser::parse_month_and_day(text).or_else(|| parser::parse(text, None))
+            }
+            Syntax::Compact => parser::parse_compact(text),
+            Syntax::Pattern(format) => pattern::parse(format, text),
+            Syntax::Epoch(_) => None,
+        }
+    }
+
+    /// Why [`Clock::read`] gives nothing for this text.
+    #[cold]
+    pub fn fault(&mut self, text: &str) -> &'static str {
+        let Some(parts) = self.parts(text) else {
+            return match self.format.syntax {
+                Syntax::Usual(_) | Syntax::UsualOrMonthAndDay => {
+                    "it has no usual format; --type NAME=timestamp:FORMAT gives one"
+                }
+                _ => "it is no time in the field's format",
+            };
+        };
+        match (self.local_seconds(&parts), parts.zone) {
+            (None, _) => "the calendar has no such time",
+            (Some(local), Zone::Abbreviation(name)) if self.offset_named(name, local).is_none() => {
+                "the zone's name is unknown; --timezone gives the zone that has it"
+            }
+            (Some(local), Zone::None)
+                if self.surroundings.zone.is_some() && self.offset_at(local).is_none() =>
+            {
+                "the clocks skipped that hour"
+            }
+            _ => "the column cannot hold it",
+        }
     }
 
     /// Whether the column's type can hold it.

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use rexact_charset::CharSet;
 use rexact_language::{Budget, Expr, Language, quote};
 
 use crate::parser::Order;
@@ -97,6 +98,22 @@ fn can_have(values: &Language, shape: &Expr) -> bool {
     !having(values, shape).is_empty()
 }
 
+/// `values` without the words that only a wide class lets in, and that nobody meant it to: the other digits of
+/// Unicode's `\d`, the other letters of its `\w`, the other spaces of `\s`, and what `(?i)` adds to `s` and `k`.
+pub fn as_meant(values: &Language) -> Language {
+    let characters = values.characters();
+    let has_all = |some: &str| some.chars().all(|c| characters.contains(c));
+    let mut meant = characters.difference(&CharSet::of("\u{17F}\u{212A}"));
+    if has_all("0\u{660}\u{966}") {
+        meant = meant.intersection(&CharSet::from_ranges([('\0', '\x7F'), ('ä', 'ä')]));
+    }
+    if has_all(" \x0C") {
+        meant = meant.intersection(&CharSet::from_ranges([(' ', '~'), ('ä', 'ä')]));
+    }
+    let rest = (meant != characters).then(|| values.intersection(&Language::any_of(&meant), &mut budget()));
+    rest.and_then(Result::ok).filter(|rest| !rest.is_empty()).unwrap_or_else(|| values.clone())
+}
+
 /// `None` unless every value has one of the usual shapes.
 fn zones_of(values: &Language) -> Option<Zones> {
     let unzoned = without(values, &shapes::ZONED);
@@ -117,15 +134,14 @@ impl Format {
     /// have the empty word.
     pub fn if_obvious(values: &Language) -> Option<(Format, bool)> {
         // This spares most fields the large shapes.
-        let has_digits = values.shortest_word()?.contains(|c: char| c.is_ascii_digit());
-        let characters = values.characters();
-        if !has_digits
-            || characters.len() > 80
-            || !":-/. ".chars().any(|c| characters.contains(c))
-            || values.min_len()? < 6
+        let shortest = values.shortest_word()?;
+        if !shortest.contains(|c: char| c.is_ascii_digit())
+            || !shortest.contains(|c: char| !c.is_alphanumeric())
+            || shortest.len() < 6
         {
             return None;
         }
+        let values = &as_meant(values);
         let zones = zones_of(values)?;
         let short = having(values, &shapes::SHORT);
         let order = if short.is_empty() { None } else { Some(order_of(&short)?) };
@@ -144,6 +160,7 @@ impl Format {
 
     /// The format of a field that is asked to be a time. An error completes "field `t` …".
     pub fn of_type(values: &Language) -> Result<Format, String> {
+        let values = &as_meant(values);
         let of_digits = |syntax, zones, is_fine| Ok(Format { syntax, zones, is_fine });
         if values.is_empty() {
             return of_digits(Syntax::Usual(None), Zones::None, false);
@@ -173,7 +190,7 @@ impl Format {
             (None, false, false) => {
                 let example = quote(&values.examples().pop().unwrap_or_default());
                 return Err(format!(
-                    "has values such as {example}, in no usual format of a time: give one, such as `%y%m%d %H%M%S`"
+                    "has values such as {example}, in no usual format of a time: give one, such as `%y%m%d %H%M%S` or `epoch`"
                 ));
             }
             (None, true, false) => Zones::All,
@@ -215,7 +232,7 @@ impl Format {
                 let year_leads = format.starts_with("%Y") || format.starts_with("%F");
                 let years_fit =
                     || !contents.has_century || year_leads && lies_in(values, &shapes::STARTS_NEAR);
-                let has_fraction = format.contains('f') || format.contains("%N");
+                let has_fraction = format.contains('f') || format.contains("%N") || format.contains("%L");
                 (
                     if contents.has_offset { Zones::All } else { Zones::None },
                     has_fraction && can_be_fine() && years_fit(),

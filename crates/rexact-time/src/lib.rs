@@ -15,5 +15,5 @@ mod time;
 pub use jiff;
 
 pub use crate::clock::{Clock, Surroundings};
-pub use crate::format::{Format, Syntax, Zones};
+pub use crate::format::{Format, Syntax, Zones, as_meant};
 pub use crate::time::{Printer, Time};

@@ -112,7 +112,7 @@ impl<'t> Scanner<'t> {
 
     #[inline(always)]
     fn spaces(&mut self) -> bool {
-        !self.take_while(|byte| byte == b' ').is_empty()
+        !self.take_while(|byte| matches!(byte, b' ' | b'\t')).is_empty()
     }
 
     fn word(&mut self) -> &'t [u8] {
@@ -324,6 +324,12 @@ pub fn parse(text: &str, order: Option<Order>) -> Option<Parts<'_>> {
         scanner.tail(&mut parts)?;
     }
     Some(parts)
+}
+
+/// `+1`, `-0330` or `+05:30`, in seconds.
+pub fn parse_offset(text: &str) -> Option<i32> {
+    let mut scanner = Scanner(text.as_bytes());
+    scanner.offset().filter(|_| scanner.0.is_empty())
 }
 
 /// `20310309` or `20310309081502`, which only a type can tell from a number.

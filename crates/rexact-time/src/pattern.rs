@@ -1,6 +1,8 @@
 //! Formats in the manner of `strftime`, which `jiff` reads.
 
-use jiff::fmt::strtime;
+use std::borrow::Cow;
+
+use jiff::fmt::strtime::{self, BrokenDownTime};
 use jiff::tz::{Offset, TimeZone};
 
 use crate::parser::{Parts, Zone};
@@ -9,6 +11,30 @@ use crate::parser::{Parts, Zone};
 pub struct Contents {
     pub has_offset: bool,
     pub has_century: bool,
+}
+
+/// Ruby's `%L`, which Fluent Bit's formats have, is the fraction.
+fn for_jiff(format: &str) -> Cow<'_, str> {
+    match format.contains("%L") {
+        true => format.split("%%").map(|part| part.replace("%L", "%f")).collect::<Vec<_>>().join("%%").into(),
+        false => format.into(),
+    }
+}
+
+/// As in Python and Ruby, `%z` takes an offset in any spelling. A `Z` at the end is UTC.
+fn fields(format: &str, text: &str) -> Option<BrokenDownTime> {
+    let (mut found, is_utc) = match strtime::parse(format, text) {
+        Ok(found) => (found, format.ends_with('Z')),
+        Err(_) => {
+            let (before, after) = format.split_once("%z").or_else(|| format.split_once("%:z"))?;
+            let with = |zone| Some((strtime::parse([before, zone, after].concat(), text).ok()?, zone == "Z"));
+            ["%:z", "Z", "%z", "%:::z"].into_iter().find_map(with)?
+        }
+    };
+    if is_utc && found.offset().is_none() {
+        found.set_offset(Some(Offset::UTC));
+    }
+    Some(found)
 }
 
 /// Writes a time in the format, and reads it back.
@@ -23,14 +49,21 @@ pub fn check(format: &str) -> Result<Contents, String> {
             "the name of a zone cannot be read by a format: leave the format out, or use --timezone".into()
         );
     }
-    let text = strtime::format(format, &sample).map_err(|error| error.to_string())?;
-    strtime::parse(format, &text).map_err(|error| error.to_string())?;
+    let format = &for_jiff(format);
+    let count = |directive: &str| {
+        format.replace("%%", "").replace("%F", "%m%d").replace("%T", "%H%M%S").matches(directive).count()
+    };
+    if let Some(twice) = ["%m", "%M", "%d", "%H", "%S"].into_iter().find(|directive| count(directive) > 1) {
+        return Err(format!("it has `{twice}` twice: `%m` is the month, and `%M` the minute"));
+    }
+    let text = strtime::format(&**format, &sample).map_err(|error| error.to_string())?;
+    strtime::parse(&**format, &text).map_err(|error| error.to_string())?;
     let parts = parse(format, &text).ok_or("it needs a month and a day, such as `%m` and `%d`")?;
     Ok(Contents { has_offset: parts.zone != Zone::None, has_century: parts.year == Some(1931) })
 }
 
 pub fn parse(format: &str, text: &str) -> Option<Parts<'static>> {
-    let mut found = strtime::parse(format, text).ok()?;
+    let mut found = fields(&for_jiff(format), text)?;
     if let Some(timestamp) = found.timestamp() {
         found = timestamp.to_zoned(TimeZone::UTC).datetime().into();
         found.set_offset(Some(Offset::UTC));

@@ -11,17 +11,18 @@ use crate::parser::Order;
 const NAME: &str = r"(?:[A-Za-zä]{2,9}|\w{3})";
 const MONTH: &str =
     r"(?:[A-Z][a-z]{2}|(?i:jan|feb|m[aä]?r|apr|ma|jun|jul|aug|sep|o[ck]?t|nov|de[cz])[a-zA-Z]{0,6})";
-const CLOCK: &str = r"(?:\d+:\d+(?::\d+(?:[.,:]\d+)?)?(?: ?[AP]M| ?[ap]m)?)";
+/// People leave the dot before a fraction unescaped.
+const CLOCK: &str = r"(?:\d+:\d+(?::\d+(?:.\d+)?)?(?: ?[AP]M| ?[ap]m)?)";
 /// Where the date leaves no doubt.
-const ANY_CLOCK: &str = r"(?:\d+:\d+(?::?\d+(?:[.,:]\d+)?)?(?: ?[AP]M| ?[ap]m)?|\d{3,4}(?::?\d\d?(?:[.,:]\d+)?)?|\d\d\.\d\d\.\d\d(?:\.\d+)?|[\d:]{8}(?:[.,]\d+)?)";
-const ZONE: &str = r"(?: ?(?:Z|UTC|GMT|(?:UTC|GMT)?[-+]\d+(?::\d\d){0,2})(?: [A-Z]{3,5})?| (?:[A-Z]{3,5}|[B-OQ-Z][A-Z]|[AP][A-LN-Z]))";
+const ANY_CLOCK: &str = r"(?:\d+:\d+(?::?\d+(?:[.,:]\d+)?|:\d+.\d+)?(?: ?[AP]M| ?[ap]m)?|\d{3,4}(?::?\d\d?(?:[.,:]\d+)?)?|\d\d\.\d\d\.\d\d(?:\.\d+)?|[\d:]{8}(?:[.,]\d+)?)";
+const ZONE: &str = r"(?: ?(?:[Zz]|UTC|GMT|(?:UTC|GMT)?[-+]\d+(?::\d\d){0,2})(?: [A-Z]{3,5})?| (?:[A-Z]{3,5}|[B-OQ-Z][A-Z]|[AP][A-LN-Z]))";
 const SHORT_DATE: &str = r"\d\d?[-/.]\d\d?[-/.]\d\d?(?:\d\d)?";
 const ANY_YEAR: &str = r"\d{4}";
 
 fn timestamps(year: &str, zone: &str) -> String {
     let weekday = format!("(?:{NAME},? +)?");
     let formats = [
-        format!(r"{year}[-/.]\d+[-/.]\d+(?:[-_T\t]|,? +){ANY_CLOCK}{zone}"),
+        format!(r"{year}[-/.]\d+[-/.]\d+(?:[-_Tt\t]|,? +){ANY_CLOCK}{zone}"),
         format!(r"{year}\d{{4}}(?:T\d{{4}}(?:\d\d(?:[.,]\d+)?)?| {CLOCK}){zone}"),
         format!(r"{year}[-/ ]{NAME}[-/ ]\d+ +{CLOCK}{zone}"),
         format!(r"\d+[-/]{NAME}[-/](?:{year}|\d\d)[: ]{CLOCK}{zone}"),

@@ -72,7 +72,7 @@ impl Linter<'_> {
         // In a rule that never fires, everything else is dead too.
         if self.can_fire() {
             self.parts();
-            self.policies();
+            self.with_own_budget(Linter::policies);
             self.with_own_budget(Linter::splits);
             self.with_own_budget(Linter::cut_short);
             self.with_own_budget(Linter::overwritten);
@@ -217,9 +217,7 @@ impl Linter<'_> {
         let Ok(other) = self.matcher.with_config(&Config { policy, ..config.clone() }) else {
             return self.undecided(Code::PolicyDiffers);
         };
-        match self.budget.within(self.budget.left() / 2, |budget| {
-            compare([self.matcher, &other], &mut self.earlier, budget)
-        }) {
+        match compare([self.matcher, &other], &mut self.earlier, &mut self.budget) {
             Verdict::Proved => {}
             Verdict::Undecided => self.undecided(Code::PolicyDiffers),
             Verdict::Refuted(difference) => {

@@ -4,16 +4,16 @@
 
 use rexact_charset::CharSet;
 use rexact_engine::Matcher;
-use rexact_engine::hir::Slot;
+use rexact_engine::hir::{Hir, Slot};
 use rexact_engine::lower::{Probes, lower, lower_part};
-use rexact_language::{Budgeted, Exhausted, Language};
+use rexact_language::{Budget, Budgeted, Exhausted, Expr, Language};
 use rexact_syntax::ast::{Count, Node, NodeKind, Span};
 use rexact_syntax::{Field, Shape};
 
 use super::{Code, Linter};
 use crate::runs::{Paths, Runs};
 use crate::search::{Openings, Viability, shortest_input};
-use crate::types::{LastValue, input_with_value};
+use crate::types::{LastValue, input_with_value, loosened};
 
 #[derive(Clone, Copy)]
 pub(super) enum Role<'a> {
@@ -39,6 +39,8 @@ pub(super) struct Part<'a> {
     capture: usize,
     /// The parts around it. If one of them is reported, this one is only a consequence.
     within: Vec<usize>,
+    /// For an alternative: those before it, and itself.
+    alternatives: &'a [Node],
 }
 
 struct Survey<'a> {
@@ -57,7 +59,7 @@ fn is_optional_part(body: &Node, count: Count, in_field: bool) -> bool {
 
 impl<'a> Survey<'a> {
     fn add(&mut self, role: Role<'a>, span: Span, capture: usize) -> usize {
-        self.parts.push(Part { role, span, capture, within: self.within.clone() });
+        self.parts.push(Part { role, span, capture, within: self.within.clone(), alternatives: &[] });
         self.parts.len() - 1
     }
 
@@ -81,7 +83,9 @@ impl<'a> Survey<'a> {
             NodeKind::Alternation(branches) if branches[0].span == node.span => {}
             NodeKind::Alternation(branches) => {
                 for (index, branch) in branches.iter().enumerate() {
+                    let part = self.parts.len();
                     self.branch(Role::Alternative { is_first: index == 0 }, branch.span, branch, field);
+                    self.parts[part].alternatives = &branches[..=index];
                 }
             }
             NodeKind::Repeat(body, count) if is_optional_part(body, *count, field.is_some()) => {
@@ -132,6 +136,20 @@ impl Part<'_> {
             Role::Repeat { .. } => Code::Starved,
             Role::Group(_) | Role::Text(_) => Code::AlwaysEmpty,
         }
+    }
+
+    /// Whether it is an alternative whose every text an earlier one takes, whatever stands around them.
+    fn is_shadowed(&self, matcher: &Matcher, budget: &mut Budget) -> Budgeted<bool> {
+        let lowered = |node| lower_part(matcher.pattern(), matcher.config().policy, Shape::Whole(node));
+        let Some((own, earlier)) = self.alternatives.split_last() else { return Ok(false) };
+        budget.spend(earlier.len() * matcher.pattern().group_names.len())?;
+        let is_plain =
+            |hir: &Hir| !hir.any(&|hir| matches!(hir, Hir::Assertion(_) | Hir::Look(..) | Hir::Atomic(_)));
+        let taken = Expr::either(earlier.iter().map(lowered).filter(is_plain).map(|hir| loosened(&hir)));
+        Ok(loosened(&lowered(own))
+            .language(budget)?
+            .word_outside(&taken.language(budget)?, budget)?
+            .is_none())
     }
 
     /// A shortest input with a path that uses this part.
@@ -218,7 +236,14 @@ impl Linter<'_> {
                 |uses| uses.iter().flatten().flatten().collect(),
             )
         });
-        let uses = found.unwrap_or_else(|exhausted| vec![Err(exhausted); parts.len()]);
+        let mut uses = found.unwrap_or_else(|exhausted| vec![Err(exhausted); parts.len()]);
+        for (part, used) in parts.iter().zip(&mut uses).filter(|(_, used)| used.is_err()) {
+            if self.budget.within(self.budget.left() / 16, |budget| part.is_shadowed(matcher, budget))
+                == Ok(true)
+            {
+                *used = Ok(None);
+            }
+        }
         let mut reported = vec![false; parts.len()];
         for (index, part) in parts.iter().enumerate() {
             let is_consequence = part.within.iter().any(|&outer| reported[outer]);

@@ -202,7 +202,7 @@ impl Linter<'_> {
         let plain = Lowered { hir: lowered.hir.without_saves_in_looks(), ..*lowered };
         let pair = Pair {
             patterns: [&plain; 2],
-            second: Paths::All,
+            paths: [Paths::Best, Paths::All],
             fields: captures.iter().map(|&one| [Some(one); 2]).collect(),
         };
         let Some(input) = pair.input_that_differs(&mut self.earlier, &mut self.budget, |_| false)? else {

@@ -95,8 +95,9 @@ pub(crate) fn compare(
     let [first, second] = matchers.map(|matcher| {
         let Lowered { hir, .. } = matcher.lowered();
         let is_needed = matchers[0].lowered() != matchers[1].lowered();
-        let hir = budget
-            .within(budget.left() / 8 * u64::from(is_needed), |budget| unranked_where_same(hir, budget));
+        let hir = budget.within(budget.left() / 2 * u64::from(is_needed), |budget| {
+            unranked_where_same(hir, None, budget)
+        });
         Lowered { hir, ..*matcher.lowered() }
     });
     let (patterns, context) = ([&first, &second], earlier.context().clone());
@@ -115,7 +116,7 @@ pub(crate) fn compare(
     let confirm = |input: String| Difference::on(&input, matchers, &context);
     let differs = |input: &str| confirm(input.to_owned()).is_some();
     let (mut found, pair) =
-        (Shortest::new(), Pair { patterns, second: Paths::Best, fields: fields.into_values().collect() });
+        (Shortest::new(), Pair { patterns, paths: [Paths::Best; 2], fields: fields.into_values().collect() });
     if context.has_every_match() && patterns.iter().any(|own| !own.anchored || own.retries()) {
         let search = |runs: &mut Runs| pair.input_with_other_matches(runs, differs);
         found.add(

@@ -15,8 +15,8 @@ const SMALL_LEAD: u32 = 1;
 /// The match of the first pattern against a path through the second.
 pub struct Pair<'a> {
     pub patterns: [&'a Lowered; 2],
-    /// With [`Paths::All`], the second path must cover the same text as the match.
-    pub second: Paths,
+    /// With [`Paths::All`] for the second path, it must cover the same text as the first.
+    pub paths: [Paths; 2],
     /// Each field's capture in either pattern, if it has that field.
     pub fields: Vec<[Option<usize>; 2]>,
 }
@@ -134,16 +134,16 @@ impl Pair<'_> {
         class: ClassId,
     ) -> Budgeted<Vec<(Both, [SavesId; 2])>> {
         let (mut firsts, mut seconds, mut moves) = (Vec::new(), Vec::new(), Vec::new());
-        runs.moves(State { head, must_fail: NO_THREADS, ..state }, class, self.second, &mut seconds)?;
+        runs.moves(State { head, must_fail: NO_THREADS, ..state }, class, self.paths[1], &mut seconds)?;
         if !seconds.is_empty() {
-            runs.moves(state, class, Paths::Best, &mut firsts)?;
+            runs.moves(state, class, self.paths[0], &mut firsts)?;
         }
         runs.budget.spend(4 * firsts.len() * seconds.len())?;
         for (first, second) in
             firsts.iter().flat_map(|first| seconds.iter().map(move |second| (first, second)))
         {
             let ends = |saves| [0, 1].map(|slot| runs.saves(saves).contains(&slot));
-            if self.second == Paths::Best || ends(first.saves) == ends(second.saves) {
+            if self.paths[1] == Paths::Best || ends(first.saves) == ends(second.saves) {
                 let must_fail = runs.union(first.to.must_fail, second.to.must_fail)?;
                 let (state, other) = (State { must_fail, ..first.to }, State { must_fail, ..second.to });
                 if !runs.is_hopeless(state) && !runs.is_hopeless(other) {
@@ -215,6 +215,26 @@ impl Pair<'_> {
                 };
                 let differs = differed || *known.entry(saves).or_insert_with(|| of_fields(0) != of_fields(1));
                 marks.extend((differs || class != runs.end()).then_some(differs));
+                Ok(())
+            },
+        )
+    }
+
+    /// An input on which the path of this `side` passes `slot` later than the other does.
+    pub fn input_with_later_save(
+        &self,
+        runs: &mut Runs,
+        slot: Slot,
+        side: usize,
+    ) -> Budgeted<Option<String>> {
+        runs.focus_on(&[]);
+        self.search(
+            runs,
+            Order::Simplest,
+            (Pair::start(runs), false),
+            |runs, is_later, _, saves, _, marks| {
+                let passes = |side: usize| runs.saves(saves[side]).contains(&slot);
+                marks.extend((is_later || !passes(side)).then(|| is_later || passes(1 - side)));
                 Ok(())
             },
         )

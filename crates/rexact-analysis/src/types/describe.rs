@@ -93,7 +93,7 @@ impl Subject {
         // A small budget for the types themselves should still get them printed.
         for_patterns.merge(Budget::new(1 << 20));
         let names = types.first().map_or(Vec::new(), |first| class_names(self.rules()[first.rule].pattern()));
-        let mut inputs = Vec::new();
+        let mut inputs = types.first().map_or(Vec::new(), |first| samples(&self.rules()[first.rule]));
         let describe = |(index, inferred): (usize, &Inferred)| {
             let waiting = ((types.len() - index) as u64).clamp(2, 16);
             let expr = for_patterns.within(for_patterns.left() / waiting, |budget| inferred.expr(budget));
@@ -203,6 +203,15 @@ impl Subject {
             }
         })
     }
+}
+
+/// The sample lines of the definitions that a pattern names. They look real, and spare a search.
+fn samples(matcher: &Matcher) -> Vec<String> {
+    let names = matcher.pattern().text().split("%{").skip(1).filter_map(|rest| rest.split([':', '}']).next());
+    let mut lines: Vec<String> =
+        names.flat_map(|name| matcher.config().syntax.definitions.samples(name)).map(str::to_owned).collect();
+    lines.reverse();
+    lines
 }
 
 /// Reading a file drops a CR at the end of a line, and a byte-order mark at its start.

@@ -16,6 +16,7 @@ use rexact_engine::lower::{Probes, lower, lower_part};
 use rexact_language::{Budget, Budgeted, Exhausted, Expr, Language};
 use rexact_syntax::{Bindable, Shape};
 
+pub(crate) use self::bound::loosened;
 pub use self::bound::{expr_of, language_of};
 pub use self::describe::{Example, FieldType, Narrowing};
 pub(crate) use self::witness::{LastValue, input_with_value};

@@ -207,3 +207,16 @@ fn every_built_in_format_takes_its_samples_and_none_has_a_warning() {
         assert!(run(&["patterns", name]).out.contains(&format!("# sample: {}\n", samples[0])));
     }
 }
+
+#[test]
+fn a_port_is_told_from_the_end_of_an_address() {
+    for (client, address, port) in [
+        ("192.0.2.7:80", "192.0.2.7", json!(80)),
+        ("2001:db8::1:7", "2001:db8::1:7", Value::Null),
+        ("2001:db8::8080", "2001:db8::8080", Value::Null),
+        ("::1:50214", "::1", json!(50214)),
+    ] {
+        let expected = json!([{"clientip": address, "clientport": port}]);
+        assert_records(&["%{HTTPD_CLIENT}"], &format!("[client {client}]"), expected);
+    }
+}

@@ -121,7 +121,7 @@ fn replace_keeps_all_else_as_it_is() {
         piped(&["replace", "-e", "(?<x>a)", "-e", "(?<y>b)", "[$x|$y]"], "a\nb\n").out,
         "[a|]\n[|b]\n"
     );
-    run(&["replace", "-g", "a", "b", "--expect", "b"]).says(2, &["-g"]);
+    run(&["replace", "-g", "a", "b", "--expect", "b"]).says(1, &["refuted"]);
 }
 
 #[test]

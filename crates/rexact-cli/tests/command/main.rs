@@ -7,6 +7,7 @@ mod dialects;
 mod docs;
 mod extract;
 mod faults;
+mod findings;
 mod input;
 mod limits;
 mod packed;

@@ -95,8 +95,9 @@ fn a_rewrite_keeps_the_port() {
     assert_flagged(&[faulty], ("dead-branch", r"(?::\d+)?"), &[mended]);
     let claim = ["--context", "[a-z0-9]+(:[0-9]+)? [0-9]+", "--expect", "[a-z0-9]+:[0-9]+"];
     let check = |pattern| run(&[&["check", "--json", pattern, "--template", "$1:$2"], &claim[..]].concat());
-    let refuted = json!({"verdict": "refuted", "counterexample": {"input": "a:0 0", "output": "a:0:0"}});
-    assert_eq!(check(faulty).says(1, &[]).json(), refuted);
+    let refuted = check(faulty).says(1, &[]).json();
+    assert_eq!(refuted["verdict"], "refuted");
+    assert_eq!(refuted["counterexample"], json!({"input": "a:0 0", "output": "a:0:0"}));
     assert_eq!(check(mended).says(0, &[]).json()["verdict"], "proved");
     let replace =
         |pattern| piped(&[&["replace", pattern, "$1:$2"], &claim[..]].concat(), "db1:5432 9187\nDB 1\n");
@@ -169,7 +170,8 @@ fn a_line_ending_and_a_byte_order_mark_are_no_text() {
 
 #[test]
 fn diff_finds_where_the_policies_part() {
-    let found = json!({"input": "ab", "left": {"1": "ab", "2": ""}, "right": {"1": "a", "2": "b"}});
+    let found =
+        json!({"input": "ab", "left": {"1": "ab", "2": ""}, "right": {"1": "a", "2": "b"}, "index": 0});
     assert_eq!(
         run(&["diff", "--json", "-x", "((?:a|ab)*)(b|)"]).says(1, &[]).json()["counterexample"],
         found

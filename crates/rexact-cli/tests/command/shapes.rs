@@ -9,7 +9,8 @@ fn schema(arguments: &[&str]) -> String {
 #[test]
 fn times_need_no_format_in_any_built_in_definition() {
     let library = run(&["patterns", "--json"]).json();
-    for (name, samples) in library["samples"].as_object().unwrap() {
+    let has_time = |name: &str| !["JAVASTACKTRACEPART", "LOGFMT"].contains(&name);
+    for (name, samples) in library["samples"].as_object().unwrap().iter().filter(|one| has_time(one.0)) {
         let samples: Vec<&str> = samples.as_array().unwrap().iter().flat_map(Value::as_str).collect();
         let found =
             piped(&["extract", "--times", "--until=2031-06-01", &format!("%{{{name}}}")], samples.join("\n"));
@@ -181,4 +182,48 @@ fn names_that_cannot_nest_are_an_error_at_the_start() {
     ] {
         run(&[&["extract", "--nest"], arguments].concat()).says(2, &[words]);
     }
+}
+
+#[test]
+fn a_wide_class_does_not_hide_a_time_or_a_number() {
+    let time = json!([{"t": "2031-03-09T08:15:02.104"}]);
+    for (pattern, flag) in [
+        (r"(?P<t>\d{4}-\d\d-\d\d \d\d:\d\d:\d\d\.\d+)", "--dialect=python"),
+        (r"(?P<t>\d{4}-\d\d-\d\d\s+\d\d:\d\d:\d\d.\d{3})", "--unicode"),
+        (r"(?P<t>\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d.\d{3})", "-i"),
+    ] {
+        assert_records(&["--times", flag, pattern], "2031-03-09 08:15:02.104", time.clone());
+    }
+    assert_records(&["--numbers", "--dialect=python", r"(\d+)"], "12", json!([{"1": 12}]));
+    assert_records(&["--numbers", "--unicode", r"(\d+)"], "12", json!([{"1": "12"}]));
+    piped(&["extract", "--times", r"(?<t>\S+)"], "2031-03-09").says(0, &["--times changes nothing"]);
+}
+
+#[test]
+fn zones_and_formats_mean_what_they_do_elsewhere() {
+    let read = |kind: &str, zone: &str, input: &str| {
+        piped(&["extract", &format!("--type=t={kind}"), &format!("--timezone={zone}"), "(?<t>.+)"], input)
+    };
+    for (kind, zone, input) in [
+        ("timestamp", "UTC+1", "2031-03-09 09:15:02"),
+        ("timestamp", "GMT-03:30", "2031-03-09 04:45:02"),
+        ("timestamp:%FT%T%z", "Asia/Tokyo", "2031-03-09T08:15:02Z"),
+        ("timestamp:%FT%T%z", "Asia/Tokyo", "2031-03-09T09:15:02+01:00"),
+        ("timestamp:%FT%T.%LZ", "Asia/Tokyo", "2031-03-09T08:15:02.000Z"),
+    ] {
+        assert_eq!(read(kind, zone, input).json(), json!({"t": "2031-03-09T08:15:02Z"}), "{kind} {zone}");
+    }
+    read("timestamp:%Y-%m-%d %H:%m", "UTC", "").says(2, &["`%m` twice"]);
+    read("timestamp", "Europe/Oslo", "2031-03-30 02:30:00").says(1, &["skipped that hour"]);
+    read("timestamp", "UTC", "2031-03-30 02:30:00 XYZ").says(1, &["name is unknown"]);
+}
+
+#[test]
+fn an_address_is_no_number_with_thousands() {
+    let flags = ["--numbers", "--thousands=.", r"%{IPV4:ip} (?<n>[\d.]+)"];
+    assert_records(
+        &flags,
+        "192.168.100.200 1.024\n1.1.1.1 0.123",
+        json!([{"ip": "192.168.100.200", "n": 1024}]),
+    );
 }

@@ -2,6 +2,8 @@
 
 use rexact_analysis::{Fit, Kind, Purpose, Question, Rounds, Subject};
 use rexact_engine::Matcher;
+use rexact_input::{Notice, NoticeKind};
+use rexact_language::quote;
 use rexact_syntax::{Conversion, Dialect, Field};
 use rexact_time::Surroundings;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -10,14 +12,6 @@ use super::arrange::{self, parts_of};
 use super::column::{Column, Content, Shape, Source};
 use super::typing::{Decision, Evidence, Typing};
 use crate::options::Options;
-
-/// A kind that was asked for and is not proved.
-#[derive(Clone, Debug)]
-pub struct Unproved {
-    pub field: String,
-    pub kind: Kind,
-    pub value: Option<String>,
-}
 
 #[derive(Clone, Debug)]
 pub struct Layout {
@@ -29,7 +23,8 @@ pub struct Layout {
     /// The texts that stand for null.
     pub nulls: Vec<String>,
     pub surroundings: Surroundings,
-    pub unproved: Vec<Unproved>,
+    /// What to tell before the first record.
+    pub notices: Vec<Notice>,
 }
 
 /// A column of values, on its way to a typing.
@@ -87,7 +82,7 @@ impl Layout {
         hear_requests(&subject, &options, &mut leaves)?;
         (0..subject.rules().len())
             .for_each(|rule| gather(&subject, rule, &always[rule], &options, &mut leaves));
-        let mut unproved = Vec::new();
+        let mut notices = Vec::new();
         for Leaf { column, evidence, is_key, .. } in
             leaves.into_iter().filter(|leaf| leaf.column.content == Content::Value)
         {
@@ -98,12 +93,16 @@ impl Layout {
             (column.typing, column.has_null_texts) =
                 if is_key { (Typing::Text, false) } else { (typing, has_null_texts) };
             column.nullable |= has_nulls && !is_key;
-            let value = match fit {
-                Fit::Proved => continue,
-                Fit::Misfit(value) => Some(value),
-                Fit::Unproved => None,
-            };
-            unproved.push(Unproved { field: column.path.clone(), kind: column.kind(), value });
+            notices.extend(unproved(column, fit));
+        }
+        if options.times
+            && !columns
+                .iter()
+                .flat_map(Column::and_below)
+                .any(|column| column.kind().is_time() && column.sources[0] != Source::WrapperTime)
+        {
+            let message = "no field always looks like a time, so --times changes nothing; --type NAME=timestamp asks for one";
+            notices.push(Notice::new(NoticeKind::Assumption, message.into()));
         }
         let of_rule = |rule| {
             columns.iter().filter(|column| column.is_in_rule(rule)).map(|column| column.index).collect()
@@ -116,7 +115,7 @@ impl Layout {
             all: options.all,
             nulls: options.nulls,
             surroundings,
-            unproved,
+            notices,
         })
     }
 
@@ -126,6 +125,24 @@ impl Layout {
         all.filter(|column| column.shape == Shape::Scalar)
             .find(|column| column.sources[rule].captures().iter().any(|capture| captures.contains(capture)))
     }
+}
+
+/// The warning for a kind that was asked for, if it is not proved.
+fn unproved(column: &Column, fit: Fit) -> Option<Notice> {
+    let example = match fit {
+        Fit::Proved => return None,
+        Fit::Unproved => String::new(),
+        Fit::Misfit(value) => match value.chars().count() {
+            0..=40 => format!(", as {} would not", quote(&value)),
+            length => format!(", as a value of {length} characters would not"),
+        },
+    };
+    let (field, kind, effect) =
+        (&column.path, column.kind(), "a line whose value does not fit will be left out");
+    Some(Notice::new(
+        NoticeKind::Unproved,
+        format!("field `{field}` is not proved to fit {kind}{example}: {effect}"),
+    ))
 }
 
 /// The field that has this capture as its own, or as one of its groups.
@@ -149,6 +166,7 @@ fn conversions(matcher: &Matcher, capture: usize) -> impl Iterator<Item = Conver
 fn hear_requests(subject: &Subject, options: &Options, leaves: &mut [Leaf<'_>]) -> Result<(), String> {
     for Leaf { column, evidence, is_key, .. } in leaves.iter_mut() {
         for (source, matcher) in column.sources.iter().zip(subject.rules()) {
+            evidence.has_wide_digits |= matcher.pattern().dialect == Dialect::Python;
             for &capture in source.captures() {
                 evidence.expect_capture(conversions(matcher, capture).filter(|_| !options.text));
             }

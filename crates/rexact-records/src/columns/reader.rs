@@ -110,12 +110,20 @@ impl Separators {
             || self.decimal != '.' && (characters.contains(self.decimal) || characters.contains('.'))
     }
 
+    /// Whether all have a thousands separator, and some are no numbers. Such are addresses and versions.
+    pub fn is_always_split(self, values: &Language) -> bool {
+        let Some(thousands) = self.thousands else { return false };
+        let unsplit = Language::any_of(&values.characters().difference(&CharSet::single(thousands)));
+        values.intersection(&unsplit, &mut budget()).is_ok_and(|some| some.is_empty())
+            && Fit::within(values, &self.numbers()) != Fit::Proved
+    }
+
     /// The last group has three digits, and those before it two or three, as in India.
     fn numbers(self) -> Language {
         let [thousands, point] =
             [self.thousands.unwrap_or('0'), self.decimal].map(|c| format!(r"\x{{{:x}}}", u32::from(c)));
         language_of(&format!(
-            r"[-+]?(?:(?:\d+|\d{{1,3}}(?:{thousands}\d{{2,3}})*{thousands}\d{{3}})(?:{point}\d*)?|{point}\d+)(?:[eE][-+]?\d+)?"
+            r"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:{thousands}\d{{2,3}})*{thousands}\d{{3}})(?:{point}\d*)?|{point}\d+)(?:[eE][-+]?\d+)?"
         ))
     }
 
@@ -132,6 +140,7 @@ impl Separators {
             (last, [first, middle @ ..]) => {
                 last == Some(3)
                     && (1..=3).contains(first)
+                    && !whole.trim_start_matches(['+', '-']).starts_with('0')
                     && middle.iter().all(|length| (2..=3).contains(length))
             }
         };

@@ -8,7 +8,7 @@
 use rexact_analysis::{Budget, Fit, Kind, Subject};
 use rexact_language::{Expr, Language};
 use rexact_syntax::Conversion;
-use rexact_time::{Format, Syntax, Zones};
+use rexact_time::{Format, Syntax, Zones, as_meant};
 
 use super::reader::{Reader, Separators};
 use crate::options::Options;
@@ -109,6 +109,8 @@ pub struct Evidence {
     /// By `--type`, which speaks for every group.
     pub demanded: Option<Kind>,
     pub time_format: Option<String>,
+    /// A dialect, and not the user, has made `\d` take the digits of every script.
+    pub has_wide_digits: bool,
     /// By `:int` or the like on some group.
     suggested: Option<Kind>,
     /// Some group that asks for nothing has a value that the suggested kind would change.
@@ -192,7 +194,7 @@ impl Evidence {
             && self.asked().is_none()
             && !without(&values, [""]).is_empty()
             && printed_kind(&values, options).is_none()
-            && kind_by_looks(&values, options).is_none()
+            && self.kind_by_looks(&values, options).is_none()
             && values.words(LARGEST_DICTIONARY).is_none();
         self.union = Some(values);
     }
@@ -208,7 +210,7 @@ impl Evidence {
             (Some(Kind::String), _) => return unasked(Typing::Text),
             (Some(kind), _) => kind,
             (None, Some(kind)) => return unasked(Typing::Printed(Proved(kind))),
-            (None, None) => match kind_by_looks(all, options) {
+            (None, None) => match self.kind_by_looks(all, options) {
                 Some(kind) => kind,
                 None => {
                     let words = all.words(LARGEST_DICTIONARY).filter(|words| !words.is_empty());
@@ -221,6 +223,20 @@ impl Evidence {
         let fit = reader.fit(&values, kind);
         let typing = Typing::Converted { kind, checked: fit != Fit::Proved || kind.is_time(), reader };
         Ok(Decision { typing, has_nulls: has_null_texts || all.contains(""), has_null_texts, fit })
+    }
+
+    /// The kind that `--times` or `--numbers` asks for, by the values that are not empty.
+    fn kind_by_looks(&self, values: &Language, options: &Options) -> Option<Kind> {
+        let values = (options.times || options.numbers).then(|| without(values, [""]))?;
+        let time = options.times.then(|| time_kind(&values)).flatten();
+        let values = if self.has_wide_digits { as_meant(&values) } else { values };
+        time.or_else(|| match Separators::of(options).filter(|separators| separators.matter_to(&values)) {
+            _ if !options.numbers => None,
+            // People write `[\d,]+`, although a comma alone is no number.
+            Some(separators) => Kind::for_numbers(&without(&separators.respell_all(&values)?, [""]))
+                .filter(|_| !separators.is_always_split(&values)),
+            None => Kind::for_numbers(&values),
+        })
     }
 
     fn reader(
@@ -254,18 +270,6 @@ fn printed_kind(values: &Language, options: &Options) -> Option<Kind> {
     let (kind, prints_back) = Kind::narrowest(values)?;
     (prints_back && !Separators::of(options).is_some_and(|separators| separators.matter_to(values)))
         .then_some(kind)
-}
-
-/// The kind that `--times` or `--numbers` asks for, by the values that are not empty.
-fn kind_by_looks(values: &Language, options: &Options) -> Option<Kind> {
-    let values = (options.times || options.numbers).then(|| without(values, [""]))?;
-    let time = options.times.then(|| time_kind(&values)).flatten();
-    time.or_else(|| match Separators::of(options).filter(|separators| separators.matter_to(&values)) {
-        _ if !options.numbers => None,
-        // People write `[\d,]+`, although a comma alone is no number.
-        Some(separators) => Kind::for_numbers(&without(&separators.respell_all(&values)?, [""])),
-        None => Kind::for_numbers(&values),
-    })
 }
 
 /// The kind that `--times` gives a field with these values.

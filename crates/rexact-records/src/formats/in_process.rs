@@ -9,7 +9,7 @@ use rexact_input::{Notice, Slice};
 use rexact_time::jiff;
 
 use super::batch::BatchBuilder;
-use super::sink::{Sink, unproved_notices, worker};
+use super::sink::{Sink, worker};
 use crate::columns::column::{Column, Shape};
 use crate::columns::layout::Layout;
 use crate::columns::schema::arrow_schema;
@@ -171,7 +171,7 @@ impl Job for RowsJob {
     }
 
     fn notices(&self) -> Vec<Notice> {
-        unproved_notices(&self.0)
+        self.0.notices.clone()
     }
 }
 
@@ -246,7 +246,7 @@ impl Job for BatchesJob {
     }
 
     fn notices(&self) -> Vec<Notice> {
-        unproved_notices(&self.0)
+        self.0.notices.clone()
     }
 }
 

@@ -7,7 +7,7 @@ use arrow_ipc::writer::FileWriter;
 use rexact_input::{Notice, Slice};
 
 use super::batch::BatchBuilder;
-use super::sink::{Sink, unproved_notices, worker};
+use super::sink::{Sink, worker};
 use crate::columns::layout::Layout;
 use crate::columns::schema::arrow_schema;
 use crate::error::Error;
@@ -37,7 +37,7 @@ impl Job for Ipc {
     }
 
     fn notices(&self) -> Vec<Notice> {
-        unproved_notices(&self.0)
+        self.0.notices.clone()
     }
 
     fn finish((mut writer, name): Writer) -> Result<(), Error> {

@@ -1,10 +1,9 @@
 //! What all formats share: each thread matches records, and hands the rows to its sink.
 
 use rexact_engine::Engine;
-use rexact_input::{Notice, NoticeKind, Slice};
-use rexact_language::quote;
+use rexact_input::Slice;
 
-use crate::columns::layout::{Layout, Unproved};
+use crate::columns::layout::Layout;
 use crate::error::Error;
 use crate::pipeline::job::{Turn, Worker};
 use crate::remarks::Remarks;
@@ -34,22 +33,6 @@ struct Extraction<'l, S> {
 
 pub fn worker<W>(layout: &Layout, sink: impl Sink<W>) -> impl Worker<W> {
     Extraction { finder: RowFinder::new(layout), table: SpanTable::new(layout.columns.len()), sink }
-}
-
-/// A warning for each kind that was asked for and is not proved.
-pub fn unproved_notices(layout: &Layout) -> Vec<Notice> {
-    let notice = |Unproved { field, kind, value }: &Unproved| {
-        let example = value.as_ref().map_or(String::new(), |value| match value.chars().count() {
-            0..=40 => format!(", as {} would not", quote(value)),
-            length => format!(", as a value of {length} characters would not"),
-        });
-        let effect = "a line whose value does not fit will be left out";
-        Notice::new(
-            NoticeKind::Unproved,
-            format!("field `{field}` is not proved to fit {kind}{example}: {effect}"),
-        )
-    };
-    layout.unproved.iter().map(notice).collect()
 }
 
 impl<W, S: Sink<W>> Worker<W> for Extraction<'_, S> {

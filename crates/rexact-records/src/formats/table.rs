@@ -7,7 +7,7 @@ use rexact_analysis::Kind;
 use rexact_input::{Notice, Slice};
 use unicode_width::UnicodeWidthStr;
 
-use super::sink::{Sink, unproved_notices, worker};
+use super::sink::{Sink, worker};
 use super::text::TextFormat;
 use super::text::cells::Cells;
 use crate::columns::column::{Column, Shape};
@@ -70,7 +70,7 @@ impl Job for Table {
     }
 
     fn notices(&self) -> Vec<Notice> {
-        unproved_notices(&self.0)
+        self.0.notices.clone()
     }
 }
 

@@ -27,18 +27,20 @@ pub struct Misfit {
     field: String,
     value: String,
     kind: Kind,
+    cause: Option<&'static str>,
 }
 
 impl Misfit {
     #[cold]
-    fn of(column: &Column, value: &str) -> Box<Misfit> {
-        Box::new(Misfit { field: column.path.clone(), value: value.to_owned(), kind: column.kind() })
+    fn of(column: &Column, value: &str, cause: Option<&'static str>) -> Box<Misfit> {
+        Box::new(Misfit { field: column.path.clone(), value: value.to_owned(), kind: column.kind(), cause })
     }
 }
 
 impl fmt::Display for Misfit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "field `{}` is {}, which does not fit {}", self.field, quote(&self.value), self.kind)
+        write!(f, "field `{}` is {}, which does not fit {}", self.field, quote(&self.value), self.kind)?;
+        self.cause.iter().try_for_each(|cause| write!(f, ": {cause}"))
     }
 }
 
@@ -156,7 +158,7 @@ impl<'l> Builder<'l> {
     fn push_parsed(&mut self, clock: usize, text: &str, extras: &mut Extras) -> Result<(), Box<Misfit>> {
         let (column, clock) = &mut self.clocks[clock];
         let time = if self.is_plain { clock.read(text) } else { clock.read_and_learn(text) };
-        extras.times.push(time.ok_or_else(|| Misfit::of(column, text))?);
+        extras.times.push(time.ok_or_else(|| Misfit::of(column, text, Some(clock.fault(text))))?);
         Ok(())
     }
 
@@ -172,7 +174,7 @@ impl<'l> Builder<'l> {
         } else if let Some(clock) = self.clock_of(column) {
             return self.time(clock, span, text, extras);
         } else if column.typing.is_checked() && !admits(&column.typing, value) {
-            return Err(Misfit::of(column, value));
+            return Err(Misfit::of(column, value, None));
         }
         debug_assert!(admits(&column.typing, value), "a wrong proof of {column:?}");
         debug_assert!(

@@ -40,6 +40,7 @@ pub static JAVA: Syntax = Syntax {
         },
         "ASCII letters and digits, and a letter first",
     ),
+    is_also_in_names: |_| false,
     shared_names: SharedNames::Forbidden,
     names_silence_brackets: false,
     look_behinds: LookBehinds::Bounded,

@@ -35,6 +35,7 @@ const BASE: Syntax = Syntax {
     classes: Classes::Flat,
     name_openings: &["<", "P<", "'"],
     names: (|_| true, ""),
+    is_also_in_names: |_| false,
     shared_names: SharedNames::LastToClose,
     names_silence_brackets: false,
     look_behinds: LookBehinds::Any,

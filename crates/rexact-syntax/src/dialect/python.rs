@@ -35,6 +35,7 @@ pub static PYTHON: Syntax = Syntax {
         |name| !name.starts_with(char::is_numeric) && name.chars().all(|c| c.is_alphanumeric() || c == '_'),
         "the form of an identifier",
     ),
+    is_also_in_names: |_| false,
     shared_names: SharedNames::Forbidden,
     names_silence_brackets: false,
     look_behinds: LookBehinds::Fixed,

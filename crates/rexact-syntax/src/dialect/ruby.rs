@@ -36,6 +36,7 @@ const BASE: Syntax = Syntax {
     classes: Classes::NestedThenFolded,
     name_openings: &["<", "'"],
     names: (|name| !name.starts_with(|c: char| c.is_numeric() || c == '-'), "no digit or `-` first"),
+    is_also_in_names: |c| !c.is_control() && !">')".contains(c),
     shared_names: SharedNames::HighestSet,
     names_silence_brackets: true,
     look_behinds: LookBehinds::FixedBranches,

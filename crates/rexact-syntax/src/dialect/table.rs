@@ -32,6 +32,8 @@ pub(crate) struct Syntax {
     pub name_openings: &'static [&'static str],
     /// Whether a group may have this name, and the rule in words.
     pub names: (fn(&str) -> bool, &'static str),
+    /// Whether a name may hold this character, besides letters, digits and `_-.@[]`.
+    pub is_also_in_names: fn(char) -> bool,
     pub shared_names: SharedNames,
     /// Plain brackets capture nothing in a pattern that has a named group.
     pub names_silence_brackets: bool,

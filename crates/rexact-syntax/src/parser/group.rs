@@ -144,7 +144,8 @@ impl Parser<'_> {
 
     fn group_name(&mut self, closing: &str) -> Parsed<String> {
         let start = self.cursor.at;
-        let name = self.take_while(is_field_char).to_owned();
+        let is_allowed = self.syntax.is_also_in_names;
+        let name = self.take_while(|c| is_field_char(c) || is_allowed(c)).to_owned();
         if name.is_empty() || !self.eat(closing) {
             self.bump();
             return Err(self.syntax(format!("expected the group's name, then `{closing}`"), start));

@@ -27,7 +27,7 @@ use rexact_input::{Notice, Slice};
 use self::pages::{Compressor, codec_of};
 use self::strings::StringColumn;
 use super::batch::ColumnBuilder;
-use super::sink::{Sink, unproved_notices, worker};
+use super::sink::{Sink, worker};
 use crate::columns::column::Shape;
 use crate::columns::layout::Layout;
 use crate::columns::schema::arrow_schema;
@@ -119,7 +119,7 @@ impl Job for Parquet {
     }
 
     fn notices(&self) -> Vec<Notice> {
-        unproved_notices(&self.layout)
+        self.layout.notices.clone()
     }
 
     fn finish((mut writer, name): Writer) -> Result<(), Error> {

@@ -11,7 +11,7 @@ use rexact_input::Notice;
 
 pub use self::escape::TextFormat;
 use self::writer::TextWriter;
-use super::sink::{unproved_notices, worker};
+use super::sink::worker;
 use crate::columns::layout::Layout;
 use crate::error::Error;
 use crate::pipeline::job::{Job, Worker};
@@ -41,6 +41,6 @@ impl Job for Text {
     }
 
     fn notices(&self) -> Vec<Notice> {
-        unproved_notices(&self.layout)
+        self.layout.notices.clone()
     }
 }
