@@ -10,6 +10,7 @@ use rexact::{Code, Dialect, Policy};
 
 const EXAMPLES: &str = "\
 Examples:
+  rexact suggest app.log
   rexact extract '%{COMBINEDAPACHELOG}' access.log
   rexact extract '(?<user>\\w+) took (?<ms>\\d+)ms' --numbers app.log.gz -o app.parquet
   rexact infer '.*(\\d+)'
@@ -47,6 +48,10 @@ impl Color {
 pub enum Command {
     /// Write one typed record for each line that matches
     Extract(Extract),
+    /// Work out an extract command for a log, from a sample of it
+    Suggest(Suggest),
+    /// Try a pattern on a page in your browser, served from this machine
+    Playground(Playground),
     /// Show which part of the pattern took which part of a text
     Explain(Explain),
     /// Tell what each field can hold, before any input is read
@@ -91,6 +96,36 @@ pub struct Extract {
     pub columns: ColumnArgs,
     #[command(flatten)]
     pub stream: StreamArgs,
+}
+
+#[derive(Args)]
+pub struct Suggest {
+    /// Files to sample, which may be compressed or tar archives [default: standard input]
+    #[arg(value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+    /// The input's encoding, such as utf-16le, latin1 or shift_jis [default: by its mark, else UTF-8]
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<String>,
+    #[command(flatten)]
+    pub report: ReportArgs,
+}
+
+#[derive(Args)]
+pub struct Playground {
+    /// Start with the first lines of this file, and the pattern that suggest gives it
+    #[arg(value_hint = clap::ValueHint::FilePath)]
+    pub file: Option<PathBuf>,
+    /// The port to listen on, at 127.0.0.1 [default: any that is free]
+    #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true)]
+    pub port: u16,
+    /// Only print the address, and start no browser
+    #[arg(long)]
+    pub no_open: bool,
+    /// The file's encoding, such as utf-16le, latin1 or shift_jis [default: by its mark, else UTF-8]
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<String>,
+    #[command(flatten)]
+    pub definitions: DefinitionArgs,
 }
 
 #[derive(Args)]

@@ -2,12 +2,15 @@
 //! stable interface as one.
 
 mod args;
+mod cells;
 mod commands;
 mod diagnostics;
 mod failure;
 mod files;
 mod options;
+mod playground;
 mod rules;
+mod suggest;
 
 use std::ffi::OsString;
 

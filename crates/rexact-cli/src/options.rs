@@ -1,8 +1,56 @@
 //! From the flags to the library's options.
 
+use clap::Parser;
 use rexact::records::Options;
+use rexact::{Definitions, RuleList};
 
 use crate::args::{ColumnArgs, RuleArgs, StreamArgs};
+use crate::failure::Failure;
+
+/// Those arguments of `extract` that say how text becomes records.
+#[derive(Parser)]
+#[command(no_binary_name = true, disable_help_flag = true)]
+pub struct Extraction {
+    #[command(flatten)]
+    pub rules: RuleArgs,
+    #[command(flatten)]
+    columns: ColumnArgs,
+    #[arg(long)]
+    strip_ansi: bool,
+    /// Those that the arguments add to.
+    #[arg(skip)]
+    pub definitions: Definitions,
+}
+
+impl Extraction {
+    pub fn parse(rules: &[String], flags: &[String]) -> Result<Extraction, Failure> {
+        let rules = rules.iter().map(|rule| format!("--rule={rule}"));
+        Extraction::try_parse_from(rules.chain(flags.iter().cloned())).map_err(|error| {
+            let text = error.to_string();
+            text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default().into()
+        })
+    }
+
+    pub fn all_definitions(&self) -> Result<Definitions, Failure> {
+        let mut definitions = self.definitions.clone();
+        for (name, pattern) in &self.rules.definitions.define {
+            definitions.define(name, pattern)?;
+        }
+        Ok(definitions)
+    }
+
+    pub fn resolve(&self) -> Result<(RuleList, Options), Failure> {
+        let (definitions, mut options) = (self.all_definitions()?, Options::default());
+        let rules = self.rules.rule.iter().map(|rule| self.rules.builder(rule, &definitions).build());
+        self.rules.fill(&mut options);
+        self.columns.fill(&mut options);
+        options.strip_ansi = self.strip_ansi;
+        match rules.collect::<Result<Vec<_>, _>>()? {
+            none if none.is_empty() => Err("there is no pattern".into()),
+            rules => Ok((RuleList::new(rules), options)),
+        }
+    }
+}
 
 impl RuleArgs {
     pub fn fill(&self, options: &mut Options) {

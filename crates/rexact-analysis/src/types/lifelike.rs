@@ -37,6 +37,8 @@ const KINDS: &[(&str, &[&str])] = &[
     ("level loglevel severity", &["INFO", "ERROR", "info", "error"]),
     ("status response", &["200", "404"]),
     ("port clientport", &["443", "50214"]),
+    ("pid tid bytes size", &["4121"]),
+    ("logger class", &["com.example.shop.Cart"]),
     ("user username auth ident", &["ada", "-"]),
     ("program prog", &["sshd", "cron"]),
     ("message msg", &["disk is full"]),

@@ -43,7 +43,7 @@ pub fn run(args: Infer, matches: &ArgMatches) -> Result<Status, Failure> {
     }
     let (mut text, mut said) = (String::new(), HashSet::new());
     for (index, rule) in rules.list.rules().iter().enumerate() {
-        let fields = types_with_advice(&rules.extractor, index)?;
+        let fields = types_with_advice(&rules.extractor, &analysis, index)?;
         if count > 1 {
             text += &format!("{BOLD}rule {}{BOLD:#}  {}\n\n", index + 1, shortened(rule.as_str()));
         }
@@ -114,7 +114,8 @@ fn summary(field: &FieldType) -> (String, Vec<(&'static str, String)>) {
     }
 }
 
-fn paragraph(field: &FieldType, name: &str, extract: Option<String>) -> String {
+/// The type in a few words, and more about it, each with its label.
+pub fn describe(field: &FieldType, extract: Option<String>) -> (String, Vec<(&'static str, String)>) {
     let (summary, mut lines) = summary(field);
     if !field.exact {
         lines.insert(
@@ -147,6 +148,11 @@ fn paragraph(field: &FieldType, name: &str, extract: Option<String>) -> String {
     lines.extend((!facts.is_empty()).then(|| ("holds", facts.join("; "))));
     lines.extend((!examples.is_empty() && !is_listed).then(|| ("such as", examples.join(", "))));
     lines.extend(extract.map(|extract| ("extract", extract)));
+    (summary, lines)
+}
+
+fn paragraph(field: &FieldType, name: &str, extract: Option<String>) -> String {
+    let (summary, lines) = describe(field, extract);
     let lines: String =
         lines.iter().map(|(label, text)| format!("  {DIM}{label:9}{DIM:#} {text}\n")).collect();
     format!("{BOLD}{name}{BOLD:#}: {summary}\n{lines}\n")

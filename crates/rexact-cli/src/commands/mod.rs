@@ -4,12 +4,14 @@ mod automaton;
 mod debug;
 mod explain;
 mod extract;
-mod infer;
+pub mod infer;
 mod lint;
 mod manual;
 mod patterns;
+mod playground;
 mod proofs;
 mod replace;
+mod suggest;
 
 use clap::ArgMatches;
 
@@ -19,6 +21,8 @@ use crate::failure::{Failure, Status};
 pub fn run(command: Command, matches: &ArgMatches) -> Result<Status, Failure> {
     match command {
         Command::Extract(args) => extract::run(args, matches),
+        Command::Suggest(args) => suggest::run(args),
+        Command::Playground(args) => playground::run(args),
         Command::Explain(args) => explain::run(args, matches),
         Command::Infer(args) => infer::run(args, matches),
         Command::Lint(args) => lint::run(args, matches),

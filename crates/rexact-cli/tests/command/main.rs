@@ -11,11 +11,13 @@ mod findings;
 mod input;
 mod limits;
 mod packed;
+mod playground;
 mod real_data;
 mod repairs;
 mod reports;
 mod shapes;
 mod structure;
+mod suggest;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

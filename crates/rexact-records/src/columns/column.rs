@@ -89,6 +89,16 @@ impl Column {
         self.typing.kind()
     }
 
+    pub fn kind_in_words(&self) -> String {
+        match self.shape {
+            Shape::Scalar if self.content == Content::Span => "span".into(),
+            Shape::Scalar => self.kind().to_string(),
+            Shape::List => format!("list of {}", self.members[0].kind_in_words()),
+            Shape::Object => "object".into(),
+            Shape::Map => "map".into(),
+        }
+    }
+
     /// Whether it is one value that lies in the text.
     #[inline]
     pub fn is_plain_value(&self) -> bool {

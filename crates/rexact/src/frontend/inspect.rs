@@ -46,6 +46,21 @@ pub fn named_fields(regex: &Regex) -> impl Iterator<Item = (&str, usize, &[usize
     named.map(|field| (&*field.name, field.capture, &*field.groups))
 }
 
+/// For the first so many matches: the span of each, named `""`, and then those of its fields that are set.
+pub fn spans_of_fields<'r>(regex: &'r Regex, text: &str, most: usize) -> Vec<(&'r str, Range<usize>)> {
+    let fields = &regex.matcher().pattern().fields;
+    let shown = fields.iter().filter(|field| field.named || fields.iter().all(|other| !other.named));
+    let captures: Vec<_> =
+        [("", 0)].into_iter().chain(shown.map(|field| (&*field.name, field.capture))).collect();
+    let spans = |found: crate::Captures<'_>| {
+        captures
+            .iter()
+            .filter_map(|&(name, capture)| Some((name, found.capture(capture)?.range())))
+            .collect::<Vec<_>>()
+    };
+    regex.captures_iter(text).take(most).flat_map(spans).collect()
+}
+
 /// The numbers of the groups, in the order of their closing brackets.
 pub fn closing_order(regex: &Regex) -> Vec<usize> {
     fn visit(node: &Node, order: &mut Vec<usize>) {

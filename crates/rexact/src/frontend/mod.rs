@@ -15,8 +15,9 @@ pub use rexact_syntax::{Origin, Place};
 pub use self::anchored::{Anchors, Search, Spans, anchored, expand, spans};
 pub use self::inspect::{
     closing_order, describe, explain, is_in_context, named_fields, place_in_pattern, quick_policy_difference,
-    set_origin, whole_place,
+    set_origin, spans_of_fields, whole_place,
 };
 pub use self::records::{
-    SchemaLanguage, analysis_of_files, column_schema, extract_column, replace, schema_text, types_with_advice,
+    SchemaLanguage, analysis_of_files, column_kinds, column_schema, extract_column, replace, schema_text,
+    types_with_advice,
 };

@@ -29,13 +29,24 @@ pub fn schema_text(extractor: &Extractor, language: SchemaLanguage) -> Result<St
     })
 }
 
+/// The name of each column, and its kind or else its shape.
+pub fn column_kinds(extractor: &Extractor) -> Result<Vec<(String, String)>, Error> {
+    Ok(extractor
+        .task
+        .layout(None)?
+        .columns
+        .iter()
+        .map(|column| (column.name.clone(), column.kind_in_words()))
+        .collect())
+}
+
 /// The type of each field of a rule, and what the extractor makes of it if that is anything but an obvious string.
 pub fn types_with_advice(
     extractor: &Extractor,
+    Analysis { subject }: &Analysis,
     rule: usize,
 ) -> Result<Vec<(FieldType, Option<String>)>, Error> {
-    let (layout, subject) =
-        (extractor.task.layout(None)?, extractor.analysis().all_matches(extractor.task.options.all).subject);
+    let layout = extractor.task.layout(None)?;
     let inferred = subject.infer_fields(rule);
     let with_advice = |(field, inferred)| {
         let advice = advice(&layout, inferred, &field);
