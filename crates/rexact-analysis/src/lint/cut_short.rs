@@ -144,6 +144,16 @@ impl Linter<'_> {
             Err(_) => self.undecided(Code::CutShort),
             Ok((Some(example), _)) => {
                 let [own, later] = example.mark.unwrap_or_default().map(|index| &branches.all[index]);
+                // That the later one is dead says it all.
+                let places = pattern.places(later.node.span);
+                if self
+                    .lints
+                    .findings
+                    .iter()
+                    .any(|one| (one.code, one.rule, &one.places) == (Code::DeadBranch, self.rule, &places))
+                {
+                    return;
+                }
                 let name =
                     pattern.group_names[own.group].as_deref().map_or(own.group.to_string(), str::to_owned);
                 let [short, long] =

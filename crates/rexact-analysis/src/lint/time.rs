@@ -77,8 +77,9 @@ impl Linter<'_> {
         let loops: Vec<Span> = chains[0].iter().filter(|node| is_loop(node)).map(|node| node.span).collect();
         let time = degree.map_or("exponential time".to_owned(), |degree| format!("time of about n^{degree}"));
         let (first, second) = (own[0].or(loops.first().copied()), own[1].or(loops.get(1).copied()));
-        let is_restart =
-            degree.is_some() && (chains[0].is_empty() || own[0].is_none_or(|_| loops.is_empty()));
+        let is_restart = degree.is_some()
+            && (chains[0].is_empty()
+                || self.subject.context.has_every_match() && own[0].is_none_or(|_| loops.is_empty()));
         let finding = match (first, second) {
             (Some(first), Some(second)) if !is_restart => {
                 let message =

@@ -4,9 +4,11 @@
 //! fields once something follows that no message starts with in every line, such as a level or a bracket. In
 //! `08:15 web1 app INFO disk is full`, `INFO` confirms `web1` and `app`, and nothing confirms `disk`.
 
+use super::pairs;
 use super::pieces::{Piece, field, fields, in_class, syntax};
 use super::step::{Position, Role, Step};
-use super::{is_nearly_all, pairs, share, values};
+use super::texts::{is_nearly_all, share};
+use super::values;
 
 const MOST_FIELDS: usize = 40;
 
@@ -58,8 +60,10 @@ impl<'t> Layout<'t> {
         let after = |(rest, length): (&&'t str, &Option<usize>)| {
             length.map(|length| &rest.trim_start()[length..]).or(is_optional.then_some(*rest))
         };
-        let (gap, rests) =
-            (if may_be_unpadded { " *" } else { gap(&having, is_level || self.is_after_level) }, pairs().filter_map(after).collect());
+        let (gap, rests) = (
+            if may_be_unpadded { " *" } else { gap(&having, is_level || self.is_after_level) },
+            pairs().filter_map(after).collect(),
+        );
         self.pieces.extend(
             is_optional.then(|| syntax("(?:")).into_iter().chain((!gap.is_empty()).then(|| syntax(gap))),
         );
@@ -174,6 +178,9 @@ pub fn layout(lines: &[&str], before: &[&str]) -> Vec<Piece> {
     };
     if let Some(tail) = pairs::tail(&rests, gap) {
         pieces.extend(tail);
+    } else if is_spent && !pieces.is_empty() {
+        // A line with more at its end must not pass with a value cut short.
+        pieces.push(syntax(if rests.iter().all(|rest| rest.is_empty()) { "$" } else { r"\s*$" }));
     } else if !is_spent {
         let is_one_word = share(&filled, |rest| !rest.trim().contains(' ')) == 1.0
             && fields(&pieces).count() + before.len() > 3;

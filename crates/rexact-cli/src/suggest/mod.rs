@@ -11,23 +11,15 @@ mod pieces;
 mod rules;
 pub mod sample;
 mod step;
+mod texts;
 mod times;
 mod values;
 
-use rexact::Regex;
-
+pub use self::rules::Suggestion;
 use self::sample::Sample;
 
 /// The rules are worked out from about so many lines.
 const MOST_STUDIED: usize = 2500;
-
-#[derive(Debug, Default)]
-pub struct Suggestion {
-    pub rules: Vec<String>,
-    pub flags: Vec<String>,
-    /// What was guessed, and may be wrong.
-    pub notes: Vec<String>,
-}
 
 impl Suggestion {
     /// An error says what the sample is instead of a log, and what reads that.
@@ -55,26 +47,3 @@ impl Suggestion {
         self.flags.iter().cloned().chain(rules).collect()
     }
 }
-
-/// A pattern of our own making, which is valid.
-fn regex(pattern: &str) -> Regex {
-    Regex::new(pattern).unwrap_or_else(|error| unreachable!("{error}"))
-}
-
-/// Whether `count` is all of `total` but for a stray line in a few hundred.
-fn is_nearly_all(count: usize, total: usize) -> bool {
-    count > 0 && 250 * count >= 249 * total
-}
-
-/// The share of `texts` that pass.
-fn share(texts: &[&str], passes: impl Fn(&str) -> bool) -> f64 {
-    texts.iter().filter(|text| passes(text)).count() as f64 / texts.len().max(1) as f64
-}
-
-macro_rules! patterns {
-    ($($(#[$doc:meta])* $visibility:vis $name:ident = $pattern:expr;)*) => {
-        $($(#[$doc])* $visibility static $name: std::sync::LazyLock<rexact::Regex> =
-            std::sync::LazyLock::new(|| crate::suggest::regex(&$pattern));)*
-    };
-}
-use patterns;

@@ -1,7 +1,7 @@
 //! Data that has a parser of its own.
 
 use super::sample::Sample;
-use super::{patterns, share};
+use super::texts::{patterns, share};
 
 /// The first bytes of a format, and what to say.
 const MARKS: [(&[u8], &str); 5] = [
@@ -42,7 +42,8 @@ fn is_table(lines: &[&str], delimiter: char) -> bool {
     lines.len() > 1
         && first.len() > 1
         && (has_header && share(lines, is_tight) > 0.5 || is_plainly_so)
-        && share(lines, |line| cells(line, delimiter).len() == first.len()) > 0.8
+        && share(lines, |line| cells(line, delimiter).len() == first.len())
+            > if has_header { 0.3 } else { 0.8 }
 }
 
 /// Completes "this is …". `lines` are those that are not blank.

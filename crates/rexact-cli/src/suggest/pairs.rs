@@ -1,7 +1,8 @@
 //! `key=value` pairs: one that every line has in the same place, and those in any order at the end of a line.
 
 use super::pieces::{Field, Piece, escaped, field, syntax};
-use super::{patterns, share, values};
+use super::texts::{patterns, share};
+use super::values;
 
 const KEY: &str = r"[a-zA-Z_@][-\w.]*";
 const MOST_KEYS: usize = 24;

@@ -5,6 +5,9 @@
 pub enum Time {
     /// `--times` sees it.
     Usual,
+    /// Its format is a usual one, but its type is too wide for `--times`.
+    Asked,
+    UnknownZone,
     /// With another format that the sample allows as well.
     Format(String, Option<String>),
 }

@@ -6,8 +6,9 @@ use rexact::{Definitions, Regex, RuleList};
 
 use super::layout::layout;
 use super::pieces::{self, Field, Piece, Time, fields, syntax};
+use super::texts::{patterns, regex, share};
+use super::times;
 use super::values::{LEVEL, LEVELS};
-use super::{Suggestion, patterns, regex, share, times};
 
 const MOST_RULES: usize = 6;
 /// These have samples, but are no whole records of a log with columns.
@@ -17,6 +18,14 @@ patterns! {
     /// What a line starts with, or goes on with after its time.
     OPENING = format!(r"^[\]\s,:|]*(?:(?<level>\[?(?i:{LEVELS})\b)|(?<pair>[a-zA-Z_@][-\w.]*=)|(?<address>%{{IPV4}})|(?<clock>%{{TIME}})|(?<number>[\d.]+\s)|(?<bracket>\[))");
     TRACE = r"^(?:\s|Traceback |Caused by: |[\w.$]+(?:Exception|Error)\b|goroutine \d)";
+}
+
+#[derive(Debug, Default)]
+pub struct Suggestion {
+    pub rules: Vec<String>,
+    pub flags: Vec<String>,
+    /// What was guessed, and may be wrong.
+    pub notes: Vec<String>,
 }
 
 /// What tells layouts apart at first sight.
@@ -72,6 +81,22 @@ impl Rule {
 
     fn built_in_names(&self) -> Vec<&str> {
         self.built_in.iter().flat_map(|one| one.anchored.capture_names().flatten()).collect()
+    }
+
+    /// The later lines of a record need a field, unless a message takes them.
+    fn make_room_for_traces(&mut self) {
+        let has_message =
+            self.built_in_names().iter().any(|name| name.contains("message") || name.contains("msg"));
+        let trace = pieces::field("trace", "%{GREEDYDATA}");
+        match &mut self.pieces[..] {
+            [.., Piece::Field(last), Piece::Syntax(_)] if last.body == "%{DATA}" => {}
+            [.., Piece::Syntax(end)] if end.ends_with('$') => {
+                end.pop();
+                self.pieces.extend([syntax(r"(?:\n"), trace, syntax(")?$")]);
+            }
+            [] if !has_message => self.pieces.extend([syntax(r"(?:\n"), trace, syntax(")?")]),
+            _ => {}
+        }
     }
 
     fn field_count(&self) -> usize {
@@ -230,13 +255,14 @@ pub fn suggest(lines: &[&str]) -> Suggestion {
     }
     let strays: Vec<&str> = left.iter().filter(|(start, _)| start.time.is_none()).map(|one| one.1).collect();
     let has_traces = strays.iter().any(|line| TRACE.is_match(line)) || 50 * strays.len() > lines.len();
+    rules.iter_mut().filter(|_| has_traces).for_each(Rule::make_room_for_traces);
     let needs_anchor =
         |rule: &Rule| rule.built_in.is_none() || rules.len() > 1 || has_traces || !rule.pieces.is_empty();
     let patterns =
         rules.iter().map(|rule| format!("{}{}", if needs_anchor(rule) { "^" } else { "" }, rule.pattern()));
     let mut suggestion = Suggestion { rules: patterns.collect(), ..Suggestion::default() };
     add_flags(&rules, has_traces, &mut suggestion);
-    if rules.iter().all(|rule| rule.field_count() == 1) {
+    if rules.iter().all(|rule| rule.pattern() == "%{GREEDYDATA:message}") {
         suggestion
             .notes
             .push("the lines share no layout; `rexact playground` helps to write a pattern for some".into());
@@ -260,17 +286,27 @@ fn add_flags(rules: &[Rule], has_traces: bool, suggestion: &mut Suggestion) {
         flags.push(vec!["--times".into()]);
     }
     for field in all() {
-        let Some(Time::Format(format, rival)) = &field.time else { continue };
-        let flag = vec!["--type".into(), format!("{}=timestamp:{format}", field.name)];
-        if !flags.contains(&flag) {
-            flags.push(flag);
-            suggestion.notes.extend(rival.iter().map(|rival| {
-                format!(
-                    "the sample cannot tell the order of day and month in `{}`: it may also be `{rival}`",
-                    field.name
-                )
-            }));
-        }
+        let (kind, note) = match &field.time {
+            Some(Time::Asked) => (Some("timestamp".to_owned()), None),
+            Some(Time::Format(format, rival)) => {
+                let doubt = |rival| {
+                    format!(
+                        "the sample cannot tell the order of day, month and year: it may also be `{rival}`"
+                    )
+                };
+                (Some(format!("timestamp:{format}")), rival.as_ref().map(doubt))
+            }
+            Some(Time::UnknownZone) => {
+                let advice = format!("add --timezone ZONE --type {}=timestamp", field.name);
+                (None, Some(format!("the name of the zone may mean several: for a timestamp, {advice}")))
+            }
+            _ => continue,
+        };
+        flags.extend(
+            kind.map(|kind| vec!["--type".into(), format!("{}={kind}", field.name)])
+                .filter(|flag| !flags.contains(flag)),
+        );
+        suggestion.notes.extend(note.filter(|note| !suggestion.notes.contains(note)));
     }
     if all().any(|field| field.has_nulls)
         || rules.iter().flat_map(|rule| &rule.built_in).any(|one| one.has_nulls)

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use rexact::records::{Extractor, Input, Options, Output, Row, Value, Wrapper};
 
-use super::regex;
+use super::texts::regex;
 use crate::failure::Failure;
 
 /// Of the front of all the files together.

@@ -1,10 +1,14 @@
 //! What all lines have next: a time, a level, a bracketed part, a number, a word.
 
+use std::collections::HashSet;
+
 use rexact::Regex;
 
+use super::pairs;
 use super::pieces::{Field, Piece, escaped, field, in_class, syntax};
+use super::texts::{is_nearly_all, patterns, regex, share};
+use super::times;
 use super::values::{self, LEVEL, LEVELS};
-use super::{is_nearly_all, pairs, patterns, regex, share, times};
 
 /// What a step says about where the message starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,8 +70,8 @@ impl<'t> Position<'_, 't> {
     /// The steps that some lines have, the most telling first. Each is only worked out when it is asked for.
     pub fn steps(&self) -> impl Iterator<Item = Step> {
         let kinds: [fn(&Self) -> Option<Step>; 10] = [
-            Self::cell,
             Self::time,
+            Self::cell,
             Self::level,
             Self::pair,
             Self::bracketed,
@@ -77,7 +81,8 @@ impl<'t> Position<'_, 't> {
             Self::tag,
             Self::word,
         ];
-        kinds.into_iter().filter_map(|kind| kind(self))
+        let is_json = share(self.rests, |rest| rest.starts_with("{\"")) > 0.5;
+        kinds.into_iter().filter(move |_| !is_json).filter_map(|kind| kind(self))
     }
 
     /// Everything up to a level, which something irregular hides.
@@ -89,7 +94,7 @@ impl<'t> Position<'_, 't> {
 
     fn time(&self) -> Option<Step> {
         let found: Vec<_> = self.rests.iter().map(|rest| times::at_front(rest)).collect();
-        let model = found.iter().flatten().nth(found.iter().flatten().count() / 2)?;
+        let model = times::model_of(found.into_iter().flatten().collect())?;
         let texts = self.group(&regex(&format!("^(?:{})", model.pattern())), 0);
         let field = is_common(&texts).then(|| model.field(&present(&texts)))??;
         step(vec![Piece::Field(field)], &texts, 0, Role::Anchor)
@@ -101,7 +106,8 @@ impl<'t> Position<'_, 't> {
         let known =
             share(&present(&words), |word| LEVEL.is_match(word) || is_letter(word) && !self.has("level"));
         // Any word will do, as the lines that were not sampled may have other levels.
-        match known > 0.9 && is_nearly_all(present(&words).len(), words.len()) {
+        let is_few = present(&words).iter().collect::<HashSet<_>>().len() <= 8 && words.len() > 40;
+        match known > if is_few { 0.1 } else { 0.9 } && is_nearly_all(present(&words).len(), words.len()) {
             true => step(vec![field("level", "%{WORD}")], &words, 0, Role::Anchor),
             false => step(vec![field("level", "%{LOGLEVEL}")], &self.group(&KNOWN_LEVEL, 0), 0, Role::Anchor),
         }

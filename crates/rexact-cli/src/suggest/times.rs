@@ -1,15 +1,16 @@
 //! Finds a date with a time of day, a pattern for it, and the format that makes sense of a whole column of them.
 
 use rexact::Captures;
-use rexact::records::{Extractor, Options, Value};
+use rexact::jiff::Timestamp;
+use rexact::records::{Extractor, Options, Row, Value};
 
 use super::pieces::{Field, Time, escaped};
 use super::sample::input_of;
-use super::{is_nearly_all, patterns, regex};
+use super::texts::{is_nearly_all, patterns, regex};
 
 const DATE: &str = concat!(
     r"(?:%{DAY},? +)?(?:%{MONTH} +\d\d?(?:,? \d{4})?|\d\d?[-/ ]%{MONTH}(?:[-/ ]\d{4}|[-/]\d\d)?|\d{4}[-/ ]%{MONTH}[-/ ]\d\d?)",
-    r"|\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?(?:[-/.](?:\d{4}|\d\d))?|\d{8}|\d{6}"
+    r"|\d{4}年\d\d?月\d\d?日|\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?(?:[-/.](?:\d{4}|\d\d))?|\d{8}|\d{6}"
 );
 const CLOCK: &str = r"\d\d?:\d\d?:\d\d?|\d\d?:\d\d|\d\d\.\d\d\.\d\d|\d\d-\d\d-\d\d|\d{6}";
 const ANY_CLOCK: &str = r"\d\d?:\d\d?:\d\d?(?:[.,:]\d+)?";
@@ -31,7 +32,7 @@ const MOST_TRIED: usize = 400;
 
 fn any_time() -> String {
     format!(
-        r"(?<date>{DATE})(?<gap>,? +|[-T_:\t])(?<clock>{CLOCK})(?<fraction>[.,:]\d+)?(?<half> ?[AP]M\b)?(?<zone>Z\b| ?[-+]\d\d:?\d\d\b|[-+]\d\d\b| (?:{ZONES})\b)?(?!\d)"
+        r"(?<date>{DATE})(?<gap> - |,? +|[-T_:\t])(?<clock>{CLOCK})(?<fraction>[.,:]\d+)?(?<half> ?(?:[AP]M|[ap]m)\b)?(?<zone>Z\b| ?[-+]\d\d:?\d\d\b|[-+]\d\d\b| (?:{ZONES})\b| [A-Z]{{3,5}}(?= (?:19|20)\d\d\b))?(?!\d)"
     )
 }
 
@@ -50,6 +51,8 @@ pub struct Found<'t> {
     pub start: usize,
     pub text: &'t str,
     parts: Captures<'t>,
+    /// This part and what follows it is left to other fields.
+    cut_at: Option<&'static str>,
 }
 
 pub fn at_front(text: &str) -> Option<Found<'_>> {
@@ -60,21 +63,43 @@ pub fn first_in(text: &str) -> Option<Found<'_>> {
     Found::new(text, ANYWHERE.captures(text)?)
 }
 
+/// The one to make a pattern from.
+pub fn model_of(mut found: Vec<Found<'_>>) -> Option<Found<'_>> {
+    let model = (!found.is_empty()).then(|| found.swap_remove(found.len() / 2))?;
+    // After a colon, `98` beside `606` counts milliseconds, and is no fraction.
+    let fraction = model.part("fraction");
+    let is_count =
+        fraction.starts_with(':') && found.iter().any(|other| other.part("fraction").len() != fraction.len());
+    Some(if is_count { model.cut("fraction") } else { model })
+}
+
 impl<'t> Found<'t> {
     fn new(text: &'t str, parts: Captures<'t>) -> Option<Found<'t>> {
         let range = parts.get(0)?.range();
         let is_yearless =
             |date: &str| WEEKDAY.is_match(date) && date.matches(|c: char| c.is_ascii_digit()).count() <= 2;
         let year = LATE_YEAR.find(&text[range.end..]).filter(|_| is_yearless(&parts["date"]));
-        Some(Found {
+        let found = Found {
             start: range.start,
             text: &text[range.start..range.end + year.map_or(0, |year| year.len())],
             parts,
-        })
+            cut_at: None,
+        };
+        // No format reads the name of a zone.
+        let needs_format = found.part("zone").contains(char::is_uppercase) && found.formats().len() > 1;
+        Some(if needs_format { found.cut("zone") } else { found })
+    }
+
+    fn cut(self, name: &'static str) -> Found<'t> {
+        let end = self.parts.name(name).map_or(self.text.len(), |part| part.start() - self.start);
+        Found { text: &self.text[..end], cut_at: Some(name), ..self }
     }
 
     fn part(&self, name: &str) -> &'t str {
-        self.parts.name(name).map_or("", |part| part.as_str())
+        self.parts
+            .name(name)
+            .filter(|part| part.end() <= self.start + self.text.len())
+            .map_or("", |part| part.as_str())
     }
 
     fn has_late_year(&self) -> bool {
@@ -82,7 +107,7 @@ impl<'t> Found<'t> {
     }
 
     fn built_in(&self) -> Option<&'static str> {
-        let found = WHICH_BUILT_IN.captures(self.text)?;
+        let found = WHICH_BUILT_IN.captures(self.text).filter(|_| self.cut_at.is_none())?;
         let one = BUILT_IN[(1..=BUILT_IN.len()).position(|group| found.get(group).is_some())?];
         // It also takes `31-03-09`, which may be any of three days.
         (!one.contains("ISO8601") || self.part("date").find('-') == Some(4)).then_some(one)
@@ -99,13 +124,13 @@ impl<'t> Found<'t> {
                 Some('0'..='9') => format!(r"\d{{{}}}", token.len()),
                 Some(' ') => " +".to_owned(),
                 _ if WEEKDAY.is_match(token) => "%{DAY}".to_owned(),
-                _ if token.len() > 2 => "%{MONTH}".to_owned(),
+                _ if token.chars().count() > 2 => "%{MONTH}".to_owned(),
                 _ => escaped(token),
             };
             TOKEN.find_iter(text).map(|one| token(one.as_str())).collect()
         };
         let clock = match (self.part("clock").matches(':').count(), self.part("fraction").get(..1)) {
-            (2, _) => ANY_CLOCK.to_owned(),
+            (2, _) if self.cut_at != Some("fraction") => ANY_CLOCK.to_owned(),
             (_, Some(point)) => format!(r"{}{}\d+", widened(self.part("clock")), escaped(point)),
             (_, None) => widened(self.part("clock")),
         };
@@ -116,7 +141,7 @@ impl<'t> Found<'t> {
             zone if zone.starts_with(' ') => " %{TZ}".to_owned(),
             zone => zone.to_owned(),
         };
-        let half = self.part("half").replace(['A', 'P'], "[AP]");
+        let half = self.part("half").replace(['A', 'P'], "[AP]").replace(['a', 'p'], "[ap]");
         let year = if self.has_late_year() { r" \d{4}" } else { "" };
         [&widened(self.part("date")), &widened(self.part("gap")), &clock, &half, &zone, year].concat()
     }
@@ -127,7 +152,7 @@ impl<'t> Found<'t> {
         let tokens: Vec<&str> = TOKEN.find_iter(date).map(|token| token.as_str()).collect();
         let is_short = |token: &str| token.len() <= 2 && token.starts_with(|c: char| c.is_ascii_digit());
         let orders: &[&str] = match tokens.iter().filter(|token| is_short(token)).count() {
-            _ if date.contains(char::is_alphabetic) => &["dy"],
+            _ if date.contains(|c: char| c.is_ascii_alphabetic()) => &["dy"],
             3 if date.contains('/') => &["mdy", "ymd", "dmy"],
             3 if date.contains('.') => &["dmy", "ymd"],
             3 => &["ymd", "dmy", "mdy"],
@@ -154,7 +179,8 @@ impl<'t> Found<'t> {
         let write = |order: &&str| {
             let mut order = order.chars();
             let directive =
-                |token: &&str| match (token.starts_with(|c: char| c.is_ascii_digit()), token.len()) {
+                |token: &&str| match (token.starts_with(|c: char| c.is_ascii_digit()), token.chars().count())
+                {
                     (true, ..=2) => format!("%{}", order.next().unwrap_or('d')),
                     (true, 4) => "%Y".to_owned(),
                     (true, 6) => "%y%m%d".to_owned(),
@@ -188,40 +214,58 @@ impl<'t> Found<'t> {
         }
         let values: Vec<&str> =
             values.iter().copied().step_by(values.len().div_ceil(MOST_TRIED).max(1)).collect();
-        let is_usual =
-            self.built_in().is_some() || formats.len() == 1 && roughness(&body, None, &values).is_some();
-        let time = if is_usual {
-            Time::Usual
-        } else {
-            let mut fitting: Vec<(i64, String)> = formats
-                .into_iter()
-                .filter_map(|format| Some((roughness(&body, Some(&format), &values)?, format)))
-                .collect();
-            fitting.sort_by_key(|one| one.0);
-            let rival =
-                fitting.get(1).filter(|second| second.0 == fitting[0].0).map(|second| second.1.clone());
-            Time::Format(fitting.into_iter().next()?.1, rival)
-        };
+        let fits = |time: &Time| trial(&body, time, &values);
+        let has_zone_name =
+            self.part("zone").starts_with(' ') && self.part("zone").contains(char::is_uppercase);
+        let mut usual = [Time::Usual, Time::Asked]
+            .into_iter()
+            .filter(|_| formats.len() == 1 || self.built_in().is_some());
+        let time =
+            match usual.find(|time| self.built_in().is_some() && !has_zone_name || fits(time).is_some()) {
+                Some(time) => time,
+                None if has_zone_name => Time::UnknownZone,
+                None => {
+                    let fitting = formats
+                        .into_iter()
+                        .filter_map(|format| Some((fits(&Time::Format(format.clone(), None))?, format)));
+                    let mut fitting: Vec<(Trial, String)> = fitting.collect();
+                    fitting.sort_by_key(|one| one.0);
+                    let rival = fitting.get(1).filter(|second| second.0.roughness == fitting[0].0.roughness);
+                    Time::Format(fitting.first()?.1.clone(), rival.map(|second| second.1.clone()))
+                }
+            };
         Some(Field { time: Some(time), ..Field::new("time", &body) })
     }
 }
 
-/// The seconds from each time to the next, added up: a log moves on slowly, unless its days are taken for months.
-/// `None` unless the values are times in this format, or under `--times`.
-fn roughness(body: &str, format: Option<&str>, values: &[&str]) -> Option<i64> {
+/// How unlikely a reading of some times is.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Trial {
+    /// The seconds from each time to the next, added up: a log moves on slowly, unless its days are taken for months.
+    roughness: u64,
+    years_from_now: u64,
+}
+
+/// `None` unless the values are times when they are read so.
+fn trial(body: &str, time: &Time, values: &[&str]) -> Option<Trial> {
     let mut options = Options::default();
-    (options.times, options.threads) = (format.is_none(), Some(1));
-    options.time_formats.extend(format.map(|format| ("time".to_owned(), format.to_owned())));
+    (options.timezone, options.threads) = (Some("UTC".into()), Some(1));
+    match time {
+        Time::Usual => options.times = true,
+        Time::Format(format, _) => _ = options.ask("time", &format!("timestamp:{format}")),
+        _ => _ = options.ask("time", "timestamp"),
+    }
     let rows = Extractor::new(regex(&format!("^(?<time>{body})$")), &options)
         .ok()?
         .rows(input_of(values.join("\n")))
         .ok()?;
-    let times: Vec<Value> = rows.flatten().map(|row| row.values()[0].clone()).collect();
-    let distance = |pair: &[Value]| match pair {
-        [Value::Timestamp(one), Value::Timestamp(next)] => next.duration_since(*one).as_secs().abs(),
-        [Value::DateTime(one), Value::DateTime(next)] => next.duration_since(*one).as_secs().abs(),
-        _ => 0,
-    };
-    let count = times.iter().filter(|time| !matches!(time, Value::Text(_))).count();
-    is_nearly_all(count, values.len()).then(|| times.windows(2).map(distance).sum())
+    let second =
+        |row: Row| if let Value::Timestamp(time) = row.values()[0] { Some(time.as_second()) } else { None };
+    let seconds: Vec<i64> = rows.flatten().filter_map(second).collect();
+    let year = |second: i64| second.div_euclid(31_556_952);
+    is_nearly_all(seconds.len(), values.len()).then(|| Trial {
+        roughness: seconds.windows(2).map(|pair| pair[0].abs_diff(pair[1])).sum(),
+        // Only where the year itself is in doubt.
+        years_from_now: year(seconds[0]).abs_diff(year(Timestamp::now().as_second())) / 2,
+    })
 }

@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 
 use super::pieces::{Field, Piece, Time, field, syntax};
-use super::{patterns, share, times};
+use super::texts::{patterns, share};
+use super::times;
 
 pub const LEVELS: &str = "trace|debug[1-5]?|dbg|verbose|fine|finer|finest|config|info|information|inf|note|notice|system|log|warn|warning|wrn|error|err|severe|fatal|ftl|crit|critical|alert|emerg|emergency|panic|success|failure|trc";
 
@@ -18,12 +19,12 @@ patterns! {
     DURATION = r"^(?:0|[1-9]\d{0,14})(?:\.\d+)?(?<unit>ns|µs|us|ms|s)$";
     ADDRESS = "^%{IP}$";
     ADDRESS_AND_PORT = "^%{IPV4}:%{U16}$";
-    STATUS = "^%{HTTP_STATUS}$";
+    STATUS = r"^(?:10[01]|[23]0\d|4[0-2]\d|444|499|5[0-2]\d)$";
     /// What most values of a string look like, and its name.
     LOOKS = concat!(
         r"^(?:(?<method>GET|POST|PUT|DELETE|HEAD|PATCH|OPTIONS|CONNECT)|(?<request>[A-Z]{3,7} [/h*].*)|(?<protocol>HTTP/[\d.]+)",
         r"|(?<agent>(?:Mozilla|curl|Wget|python-\w+|Go-http-client|okhttp)/.*)|(?<url>[a-z]+://\S+)|(?<path>/\S*)|(?<id>%{UUID}|\h{12,})",
-        r"|(?<email>%{EMAILADDRESS})|(?<source>\S+\.[a-z]{1,5}:\d+)|(?<date>\d{4}[-/.]\d\d[-/.]\d\d)|(?<time>%{TIME})|(?<program>.+\.exe.*)",
+        r"|(?<email>\S+@\S+\.[a-z]+)|(?<source>\S+\.[a-z]{1,5}:\d+)|(?<date>\d{4}[-/.]\d\d[-/.]\d\d)|(?<time>%{TIME})|(?<program>.+\.exe.*)",
         r"|(?<logger>[\w$#]+(?:(?:\.|::)[\w$]+)*(?:\.[A-Z]|::\w)[\w$]*)|(?<host>[a-zA-Z][-\w]*(?:\.[-\w]+){2,}))$"
     );
 }
@@ -51,7 +52,7 @@ pub fn typed(values: &[&str], before: &[&str]) -> Option<Vec<Piece>> {
         time: Some(Time::Format(format.into(), None)),
         ..Field::new("epoch", body)
     };
-    let float = |name| Field { is_float: true, ..Field::new(name, "%{NUMBER}") };
+    let float = |name| Field { is_float: true, ..Field::new(name, "%{DECIMAL}") };
     let unit = |value| DURATION.captures(value).map(|found| found["unit"].to_owned());
     let mut pieces = if all(&EPOCH) {
         vec![Piece::Field(epoch(if first.contains('.') { "%{NUMBER}" } else { "%{COUNT}" }, "epoch"))]

@@ -41,9 +41,7 @@ impl Suggested {
     }
 
     fn has_timestamp(&self) -> bool {
-        let flags = ["--strip-ansi".to_owned()];
-        let arguments = self.arguments.iter().filter(|one| !flags.contains(one)).cloned().collect();
-        Suggested { arguments, share: 0.0 }.run(&["infer", "--schema=arrow"]).out.contains("timestamp[")
+        self.run(&["infer", "--schema=arrow"]).out.contains("timestamp[")
     }
 }
 
@@ -176,8 +174,38 @@ fn the_far_end_of_a_large_file_is_sampled() {
 
 #[test]
 fn a_date_that_could_be_read_in_two_ways_gets_a_note() {
-    piped(&["suggest"], "03/04/2031 08:15:02 up\n").says(0, &["order of day and month"]);
+    piped(&["suggest"], "03/04/2031 08:15:02 up\n").says(0, &["order of day, month"]);
     assert!(piped(&["suggest"], "13/04/2031 08:15:02 up\n").is_quiet().out.contains("2031-04-13T08:15:02"));
+}
+
+#[test]
+fn odd_times_are_read_rightly() {
+    for (lines, time) in [
+        ("14/03/2024 3:00:01 pm INFO up", "2024-03-14T15:00:01 "),
+        ("14/03/24 15:00:01 INFO up", "2024-03-14T15:00:01 "),
+        ("2024-03-14 10:00:01 EST INFO up", "2024-03-14T15:00:01Z "),
+        ("[14-Mar-2024 15:00:01 UTC] PHP Warning: x", "2024-03-14T15:00:01Z "),
+        ("[3/14/24 15:00:01:593 CET] 0000002a x", "2024-03-14T15:00:01.593 "),
+        ("2024-03-14\t15:00:01\tLHR\t12", "2024-03-14T15:00:01 "),
+        ("[GIN] 2024/03/14 - 15:00:01 | 200 | x", "2024-03-14T15:00:01 "),
+        ("2024年03月14日 15:00:01 [信息] x", "2024-03-14T15:00:01 "),
+        ("20240314-15:0:1:98|a|b c\n20240314-15:0:1:606|a|b", "2024-03-14T15:00:01 "),
+    ] {
+        let run = piped(&["suggest"], lines);
+        assert!(run.out.contains(time), "{run:?}");
+    }
+    piped(&["suggest"], "Thu Mar 14 10:11:17 IST 2024 INFO up").says(0, &["--timezone"]);
+}
+
+#[test]
+fn nothing_is_left_out_of_a_record_in_silence() {
+    let folder = Folder::with(&[
+        ("log", b"2031-03-09 08:15:02 200 96\n  more\n"),
+        ("other", b"2031-03-09 08:15:02 200 1.5\n"),
+    ]);
+    let suggested = Suggested::of(&folder.path("log"));
+    assert_eq!(suggested.records(&folder.path("log"))[0]["trace"], "  more");
+    assert_eq!(suggested.records(&folder.path("other")), [""; 0]);
 }
 
 #[test]
@@ -246,7 +274,7 @@ fn real_logs_give_their_published_columns() {
         .read_dir()
         .unwrap()
         .map(|entry| entry.unwrap().path())
-        .filter(|path| path.extension().unwrap() == "log")
+        .filter(|path| path.extension().is_some_and(|ending| ending == "log"))
     {
         let suggested = Suggested::of(&path);
         let records = suggested.records(&path);
