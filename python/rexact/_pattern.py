@@ -30,6 +30,13 @@ def _policy_of(dialect: str | None) -> str:
     return "longest" if dialect in (None, "rexact") else "perl"
 
 
+def _read_dtd(path: _Path | None) -> list[tuple[str, str]]:
+    if path is None:
+        return []
+    os.stat(path)
+    return Compiled.read_dtd(path)
+
+
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
@@ -64,6 +71,8 @@ def compile(
     decimal: str | None = None,
     lists: bool = False,
     nest: bool = False,
+    xml: bool = False,
+    dtd: _Path | None = None,
     budget: int | None = None,
 ) -> Pattern:
     """Compiles a pattern. Each argument does what the command's option of that name does.
@@ -103,6 +112,8 @@ def compile(
         "thousands": thousands,
         "decimal": decimal,
         "nest": nest,
+        "xml": xml or dtd is not None,
+        "dtd": _read_dtd(dtd),
     }
     return Pattern(
         text, settings | settings_of(flags) | {key: value for key, value in later.items() if value}
@@ -140,12 +151,18 @@ class Pattern:
     def __repr__(self) -> str:
         return f"rexact.compile({self.pattern!r})"
 
+    @property
+    def _for_strings(self) -> Compiled:
+        if self._settings.get("xml"):
+            raise TypeError("a tree pattern matches no string: use read() for files, or extract() for a column")
+        return self._compiled
+
     def _template(self, template: str) -> str:
         return with_dollars(template, has_dollars=self._settings.get("dialect") != "python")
 
     def _first(self, string: str, pos: int, endpos: int, anchors: int) -> Match | None:
         pos, endpos = _bounds(string, pos, endpos)
-        spans = self._compiled.first(string, pos, endpos, anchors) if pos <= endpos else None
+        spans = self._for_strings.first(string, pos, endpos, anchors) if pos <= endpos else None
         return Match(self, string, spans, pos, endpos) if spans else None
 
     def search(self, string: str, pos: int = 0, endpos: int = sys.maxsize) -> Match | None:
@@ -163,7 +180,7 @@ class Pattern:
     def finditer(self, string: str, pos: int = 0, endpos: int = sys.maxsize) -> Iterator[Match]:
         """Every match, lazily. Without a dialect, an empty one is not reported where the last one ended."""
         pos, endpos = _bounds(string, pos, endpos)
-        found = self._compiled.matches(string, pos, endpos) if pos <= endpos else ()
+        found = self._for_strings.matches(string, pos, endpos) if pos <= endpos else ()
         return (Match(self, string, spans, pos, endpos) for spans in found)
 
     def findall(self, string: str, pos: int = 0, endpos: int = sys.maxsize) -> list[Any]:
@@ -181,14 +198,14 @@ class Pattern:
         if count < 0:
             return string, 0
         if isinstance(repl, str):
-            return self._compiled.replace(string, self._template(repl), count)
+            return self._for_strings.replace(string, self._template(repl), count)
 
         def replacement(spans: list[tuple[int, int] | None]) -> str:
             # `re` takes None for the empty string.
             text: str | None = repl(Match(self, string, spans, 0, len(string)))
             return "" if text is None else text
 
-        return self._compiled.replace_with(string, replacement, count)
+        return self._for_strings.replace_with(string, replacement, count)
 
     def split(self, string: str, maxsplit: int = 0) -> list[str | None]:
         """The parts of the string between the matches, with each match's groups between them."""

@@ -28,6 +28,8 @@ class FieldType:
     examples: list[Example]
     scalar: str | None
     lossless: bool
+    min_items: int | None = None
+    max_items: int | None = None
 
 
 @dataclass(frozen=True)

@@ -67,6 +67,11 @@ def test_two_executors_give_the_rows_of_the_command(spark, command, records, typ
         expected = {"at": at, "day": date(2026, 2, 28), "fields": {"a": "1", "b": None}}
         assert frame.first().asDict(recursive=True) == expected
 
+    documents = spark.createDataFrame([("<a><b>1</b> <b>2</b></a>",), ("<a><c/></a>",)], "xml string")
+    pattern = rexact.compile("<a>(?<items><b>%{U8:n}</b>)*</a>", xml=True)
+    rows = rexact.spark.extract(documents, "xml", pattern).collect()
+    assert [row.asDict(recursive=True) for row in rows] == [{"items": [{"n": 1}, {"n": 2}]}, {"items": None}]
+
     def executor(_):
         pyspark.BarrierTaskContext.get().barrier()
         yield os.getppid()

@@ -103,6 +103,12 @@ pub struct Suggest {
     /// Files to sample, which may be compressed or tar archives [default: standard input]
     #[arg(value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
     pub files: Vec<PathBuf>,
+    /// For XML: write a tree pattern from this DTD, or from this document's internal subset
+    #[arg(long, value_name = "FILE", requires = "record")]
+    pub dtd: Option<PathBuf>,
+    /// The element that is one record
+    #[arg(long, value_name = "NAME", requires = "dtd")]
+    pub record: Option<String>,
     /// The input's encoding, such as utf-16le, latin1 or shift_jis [default: by its mark, else UTF-8]
     #[arg(long, value_name = "NAME")]
     pub encoding: Option<String>,
@@ -352,6 +358,12 @@ pub struct RuleArgs {
     /// Whether a repeat takes the longest text, or follows the order of backtracking [default: longest; perl with --dialect]
     #[arg(long, value_parser = policy(), help_heading = "Pattern")]
     pub policy: Option<Policy>,
+    /// The patterns are tree patterns, such as <a>(?<b>.*)</a>, and the input is XML
+    #[arg(long, help_heading = "Pattern")]
+    pub xml: bool,
+    /// Expect only XML records that are valid under this DTD; it implies --xml
+    #[arg(long, value_name = "FILE", help_heading = "Pattern")]
+    pub dtd: Option<PathBuf>,
     /// Match the whole record instead of searching in it
     #[arg(short = 'x', long, help_heading = "Pattern")]
     pub whole: bool,

@@ -85,14 +85,15 @@ impl Diagnostic<'_> {
             Some(code) => title.id(code),
             None => title,
         });
-        let outermost = self
-            .places
+        let [places, others] = [self.places, self.other.0]
+            .map(|places| places.iter().map(Place::in_its_line).collect::<Vec<_>>());
+        let outermost = places
             .iter()
             .skip(1)
             .next_back()
             .map(|place| (place, AnnotationKind::Context, Some("used here")));
-        let other = self.other.0.first().map(|place| (place, AnnotationKind::Context, Some(self.other.1)));
-        let first = self.places.first().map(|place| (place, AnnotationKind::Primary, None));
+        let other = others.first().map(|place| (place, AnnotationKind::Context, Some(self.other.1)));
+        let first = places.first().map(|place| (place, AnnotationKind::Primary, None));
         // Two parts of one short text are marked in one line.
         let beside = other.filter(|other| {
             first.is_some_and(|first| first.0.text == other.0.text && first.0.is_shown_whole())

@@ -5,8 +5,9 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
-use rexact::frontend::{Origin, read_text, set_origin, visible};
+use rexact::frontend::{Origin, read_text, set_origin, set_tree, split_trees, visible};
 use rexact::records::{Extractor, Options};
+use rexact::xml::Dtd;
 use rexact::{Definitions, FastPath, RegexBuilder, RuleList};
 
 use crate::args::{DefinitionArgs, RuleArgs};
@@ -42,16 +43,47 @@ pub fn utf8(argument: OsString, what: &str) -> Result<String, Failure> {
     argument.into_string().map_err(|_| format!("the {what} is not valid UTF-8").into())
 }
 
-pub fn read_rules(path: &Path) -> Result<Vec<(String, Origin)>, Failure> {
-    let text = read_text(path).map_err(|error| Failure::io(&format!("read {}", path.display()), &error))?;
-    let origin = |line: usize| Origin { file: Some((path.display().to_string(), line)), ..Origin::default() };
-    let lines = text.lines().zip(1..).filter(|(rule, _)| !rule.is_empty());
-    Ok(lines.map(|(rule, line)| (rule.to_owned(), origin(line))).collect())
+pub fn read_dtd(path: &Path) -> Result<Dtd, Failure> {
+    Dtd::read_with(path, &read_text).map_err(|error| error.to_string().into())
 }
 
 impl RuleArgs {
+    pub fn is_xml(&self) -> bool {
+        self.xml || self.dtd.is_some()
+    }
+
+    /// For a command or a flag that only strings have.
+    pub fn refuse_xml(&self, what: &str) -> Result<(), Failure> {
+        if self.is_xml() { Err(format!("{what} is not for XML").into()) } else { Ok(()) }
+    }
+
+    /// A rule is a line, or for XML an element.
+    pub fn read_rules(
+        &self,
+        path: &Path,
+        definitions: &Definitions,
+    ) -> Result<Vec<(String, Origin)>, Failure> {
+        let (name, failed) =
+            (path.display().to_string(), |error| Failure::io(&format!("read {}", path.display()), &error));
+        let text = read_text(path).map_err(failed)?;
+        let origin = |line: usize| Origin { file: Some((name.clone(), line)), ..Origin::default() };
+        if self.is_xml() {
+            let rule = |bytes: std::ops::Range<usize>| {
+                (text[bytes.clone()].to_owned(), origin(1 + text[..bytes.start].matches('\n').count()))
+            };
+            return Ok(split_trees(&text, &name, definitions)?.into_iter().map(rule).collect());
+        }
+        let lines = text.lines().zip(1..).filter(|(rule, _)| !rule.is_empty());
+        Ok(lines.map(|(rule, line)| (rule.to_owned(), origin(line))).collect())
+    }
+
     /// What a verdict covers.
     pub fn context_in_words(&self, all: bool) -> String {
+        if self.is_xml() {
+            return self.dtd.as_ref().map_or("any record".into(), |dtd| {
+                format!("any record that is valid under {}", dtd.display())
+            });
+        }
         let listed = |patterns: &[String]| {
             patterns.iter().map(|one| format!("`{}`", visible(one))).collect::<Vec<_>>()
         };
@@ -72,6 +104,7 @@ impl RuleArgs {
             .whole(self.whole)
             .case_insensitive(self.ignore_case)
             .unicode(self.unicode);
+        set_tree(&mut builder, self.is_xml());
         builder.dot_matches_new_line(self.record_start.is_some()).definitions(definitions);
         builder.fast_path(if self.no_fast_path { FastPath::Off } else { FastPath::Auto });
         self.policy.map(|policy| builder.policy(policy));
@@ -83,14 +116,18 @@ impl RuleArgs {
     }
 
     /// The rules of `-e` and `-f`, in the order of the command line.
-    fn listed(&self, matches: &ArgMatches) -> Result<Vec<(String, Origin)>, Failure> {
+    fn listed(
+        &self,
+        matches: &ArgMatches,
+        definitions: &Definitions,
+    ) -> Result<Vec<(String, Origin)>, Failure> {
         let positions = |id| matches.indices_of(id).into_iter().flatten();
         let mut rules: Vec<_> = positions("rule")
             .zip(&self.rule)
             .map(|(at, rule)| (at, (rule.clone(), Origin::default())))
             .collect();
         for (at, path) in positions("rule_file").zip(&self.rule_file) {
-            rules.extend(read_rules(path)?.into_iter().map(|rule| (at, rule)));
+            rules.extend(self.read_rules(path, definitions)?.into_iter().map(|rule| (at, rule)));
         }
         rules.sort_by_key(|(at, _)| *at);
         Ok(rules.into_iter().map(|(_, rule)| rule).collect())
@@ -113,7 +150,7 @@ impl RuleArgs {
     ) -> Result<Rules, Failure> {
         let definitions = self.definitions.load()?;
         let mut rest: VecDeque<OsString> = self.pattern.clone().into_iter().chain(after).collect();
-        let mut texts = self.listed(matches)?;
+        let mut texts = self.listed(matches, &definitions)?;
         if let (true, Some(file)) = (texts.is_empty(), self.rule_file.first()) {
             return Err(format!("{} holds no rule", file.display()).into());
         } else if texts.is_empty() {
@@ -121,7 +158,7 @@ impl RuleArgs {
             texts.push((utf8(pattern, "pattern")?, Origin::default()));
         }
         let (list, extractor) = self.compile(texts, &definitions, options)?;
-        let files_read = [&self.rule_file[..], &self.definitions.patterns].concat();
+        let files_read = [&self.rule_file[..], &self.definitions.patterns, self.dtd.as_slice()].concat();
         Ok(Rules { extractor, list, definitions, rest, files_read })
     }
 
@@ -136,6 +173,7 @@ impl RuleArgs {
         };
         let list = RuleList::new(texts.into_iter().map(compile).collect::<Result<Vec<_>, _>>()?);
         self.fill(&mut options);
+        options.dtd = self.dtd.as_deref().map(read_dtd).transpose()?;
         Ok((list.clone(), Extractor::new(&list, &options)?))
     }
 }

@@ -99,7 +99,8 @@ fn random_patterns_equal_the_reference_on_all_short_texts() {
             let wanted: Vec<Vec<usize>> =
                 groups.chain(parsed.fields.iter().map(|field| field.groups.clone())).collect();
             for text in &texts {
-                let found = Problem { pattern: &parsed, text, rule, whole, only_winners: true }.find_all();
+                let found = Problem { pattern: &parsed, text, hedge: &[], rule, whole, only_winners: true }
+                    .find_all();
                 let expected: Vec<Spans> =
                     found.iter().map(|one| wanted.iter().map(|g| one.span(g)).collect()).collect();
                 engines.iter_mut().for_each(|engine| engine.assert_all(text, &expected));
@@ -419,7 +420,9 @@ fn every_engine_keeps_the_rounds_of_the_reference() {
         engines.iter_mut().for_each(|engine| engine.scratch.keep_rounds());
         let parsed = engines[0].matcher.pattern().clone();
         for text in &texts {
-            let expected = Problem { pattern: &parsed, text, rule, whole: false, only_winners: true }.find(0);
+            let expected =
+                Problem { pattern: &parsed, text, hedge: &[], rule, whole: false, only_winners: true }
+                    .find(0);
             for engine in &mut engines {
                 assert_eq!(engine.first(text).is_some(), expected.is_some());
                 for (group, expected) in

@@ -9,6 +9,7 @@ use encoding_rs::Encoding;
 use rexact_engine::FastPath;
 
 use crate::decode::{Decoded, decoded};
+use crate::documents::{Documents, Portion};
 use crate::line_ends::with_line_feeds;
 use crate::notice::{Notice, NoticeKind, cause};
 use crate::record_start::RecordStart;
@@ -30,6 +31,8 @@ pub struct Block {
     pub first_line: u64,
     /// For a container's log, the records. They need not be those of the block's own bytes.
     pub(crate) unwrapped: Option<Unwrapped>,
+    /// For XML.
+    pub portion: Option<Portion>,
     /// Each LF stands for a CR of the file.
     pub ended_in_cr: bool,
     /// To be shown after the block's records.
@@ -69,6 +72,7 @@ pub struct BlockReader {
     pub encoding: Option<&'static Encoding>,
     pub record_start: Option<RecordStart>,
     pub unwrapper: Option<Unwrapper>,
+    pub documents: Option<Documents>,
     pub record_limit: usize,
     pub block_bytes: usize,
     /// Hand over what a pipe has brought, without waiting for a full block.
@@ -98,6 +102,7 @@ impl BlockReader {
             encoding: None,
             record_start: None,
             unwrapper: None,
+            documents: None,
             record_limit,
             block_bytes,
             answers_at_once: true,
@@ -108,6 +113,11 @@ impl BlockReader {
     /// Fills `block` with the next records or notices. Returns false when there are none.
     pub fn next(&mut self, block: &mut Block) -> bool {
         block.length = 0;
+        if let Some(mut documents) = self.documents.take() {
+            let has_more = self.next_of_xml(&mut documents, block);
+            self.documents = Some(documents);
+            return has_more;
+        }
         let mut unwrapped = block.unwrapped.take().unwrap_or_default();
         block.buffer.truncate(2 * self.block_bytes + SMALLEST_READ);
         block.buffer.shrink_to(4 * self.block_bytes + SMALLEST_READ);
@@ -121,10 +131,7 @@ impl BlockReader {
                 match self.start(source, block) {
                     Ok(open) => open,
                     Err(error) => {
-                        block.notices.push(Notice::new(
-                            NoticeKind::LostInput,
-                            format!("cannot read {name}: {}", cause(&error)),
-                        ));
+                        block.notices.push(unreadable(&name, &error));
                         return true;
                     }
                 }
@@ -165,6 +172,37 @@ impl BlockReader {
                 ));
             }
         }
+        true
+    }
+
+    fn next_of_xml(&mut self, documents: &mut Documents, block: &mut Block) -> bool {
+        let portion = block.portion.insert(Portion::default());
+        let mut open = match documents
+            .open
+            .take()
+            .filter(|_| documents.abandoned.load(Ordering::Relaxed) != documents.count)
+        {
+            Some(open) => open,
+            None => {
+                let source = self.texts.next();
+                block.notices.extend(self.texts.remarks.drain(..).map(odd_input));
+                let Some(source) = source else { return !block.notices.is_empty() };
+                let name = source.name.clone();
+                match documents.start(source, self.encoding) {
+                    Ok(open) => open,
+                    Err(error) => {
+                        block.notices.push(unreadable(&name, &error));
+                        return true;
+                    }
+                }
+            }
+        };
+        (block.file, block.last_change, block.first_line) =
+            (open.name.clone(), open.last_change, open.next_line);
+        let enough = if open.is_live && self.answers_at_once { 0 } else { self.block_bytes };
+        let goes_on = open.fill(&mut block.buffer, portion, enough, self.record_limit);
+        (block.length, portion.document, documents.open) =
+            (block.buffer.len(), documents.count, goes_on.then_some(open));
         true
     }
 
@@ -278,6 +316,10 @@ impl BlockReader {
             }
         }
     }
+}
+
+fn unreadable(name: &str, error: &io::Error) -> Notice {
+    Notice::new(NoticeKind::LostInput, format!("cannot read {name}: {}", cause(error)))
 }
 
 fn odd_input(message: String) -> Notice {

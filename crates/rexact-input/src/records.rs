@@ -5,7 +5,7 @@
 
 use std::time::SystemTime;
 
-use rexact_engine::{FastPath, LineFeeds};
+use rexact_engine::{FastPath, LineFeeds, Round};
 
 use crate::ansi::ESCAPE;
 use crate::blocks::Block;
@@ -29,6 +29,16 @@ pub struct Extent {
     pub lines: u32,
 }
 
+/// A record of XML is matched as it is parsed, so that its tree need not be kept.
+#[derive(Clone, Debug)]
+pub enum TreeMatch {
+    /// The rule, and the indexes of its rounds.
+    Found(usize, std::ops::Range<usize>),
+    /// For the first in a slice, with where it parts from the pattern.
+    None(Option<String>),
+    Invalid(String),
+}
+
 #[derive(Default)]
 pub struct Slice<'a> {
     pub text: &'a str,
@@ -37,6 +47,9 @@ pub struct Slice<'a> {
     pub extents: &'a [Extent],
     /// For a container's log, one for each record.
     pub envelopes: &'a [Envelope],
+    /// For XML, one for each record, and the rounds that they refer to.
+    pub tree_matches: &'a [TreeMatch],
+    pub rounds: &'a [Round],
     pub file: &'a str,
     pub last_change: Option<SystemTime>,
     pub first_line: u64,
@@ -200,13 +213,13 @@ impl Splitter {
                 text: text.unwrap_or(&self.decoded),
                 raw,
                 extents: &self.extents,
-                envelopes: &[],
                 file: &block.file,
                 last_change: block.last_change,
                 first_line,
                 is_lines,
                 ended_in_cr: block.ended_in_cr,
                 legacy_lines,
+                ..Slice::default()
             })?;
             first_line += u64::from(last.lines_before + last.lines);
         }

@@ -1,12 +1,14 @@
 //! What must hold for any input. `fuzz/` hands these functions to libFuzzer, and a test replays `fuzz/inputs`.
 
 mod tokens;
+mod xml;
 
 use rexact::{Code, Definitions, FastPath, Policy, Regex, RegexBuilder, RuleList, Verdict};
 use rexact_testkit::Spans;
 use rexact_testkit::pcre2::Pcre2;
 
 use crate::tokens::Input;
+pub use crate::xml::{dtds, trees};
 
 const BUDGET: u64 = 60_000;
 

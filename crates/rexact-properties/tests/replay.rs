@@ -1,8 +1,8 @@
-use rexact_properties::{matchers, proofs, syntax, types};
+use rexact_properties::{dtds, matchers, proofs, syntax, trees, types};
 use rexact_testkit::data::root;
 use rexact_testkit::generate::rounds;
 
-const PROPERTIES: [fn(&[u8]); 4] = [syntax, matchers, types, proofs];
+const PROPERTIES: [fn(&[u8]); 6] = [syntax, matchers, types, proofs, dtds, trees];
 
 #[test]
 fn the_properties_hold_for_the_kept_inputs() {

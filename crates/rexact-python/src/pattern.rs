@@ -3,10 +3,12 @@
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 use rexact::frontend::{self, Anchors, Spans, json};
 use rexact::records::{Extractor, Options};
+use rexact::xml::Dtd;
 use rexact::{Captures, Claim, Code, Definitions, Regex, Replacer};
 
 use crate::capsule::{Columns, Schema, import};
@@ -63,6 +65,14 @@ impl Compiled {
         let added = all.iter().filter(|definition| built_in.iter().all(|known| known != *definition));
         let added = added.map(|(name, pattern)| (name.to_owned(), pattern.to_owned()));
         Ok((added.collect(), all.skipped().map(str::to_owned).collect()))
+    }
+
+    /// The name and the text of each file of a DTD.
+    #[staticmethod]
+    fn read_dtd(path: PathBuf) -> PyResult<Vec<(String, String)>> {
+        let dtd = Dtd::read_with(&path, &frontend::read_text)
+            .map_err(|error| PyValueError::new_err(error.to_string()))?;
+        Ok(dtd.files().iter().map(|(path, text)| (path.display().to_string(), text.clone())).collect())
     }
 
     /// The numbers of the groups, in the order in which they close.

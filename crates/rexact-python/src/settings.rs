@@ -1,8 +1,12 @@
 //! From the arguments of `compile` and `read` to the library's builder and options.
 
+use std::path::PathBuf;
+
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use rexact::frontend::set_tree;
 use rexact::records::{Options, Wrapper};
+use rexact::xml::Dtd;
 use rexact::{Definitions, Dialect, Policy, Regex, RegexBuilder};
 
 use crate::errors::{exception, refusal};
@@ -46,6 +50,11 @@ pub struct Settings {
     decimal: Option<char>,
     #[pyo3(default)]
     nest: bool,
+    #[pyo3(default)]
+    xml: bool,
+    /// The name and the text of each of its files.
+    #[pyo3(default)]
+    dtd: Vec<(PathBuf, String)>,
 }
 
 #[derive(FromPyObject)]
@@ -78,7 +87,7 @@ impl Settings {
         for (name, pattern) in &self.definitions {
             definitions.define(name, pattern).map_err(refusal)?;
         }
-        RegexBuilder::new(text)
+        set_tree(&mut RegexBuilder::new(text), self.xml)
             .dialect(named(
                 self.dialect.as_deref().unwrap_or("rexact"),
                 "dialects",
@@ -110,6 +119,7 @@ impl Settings {
         options.thousands = self.thousands;
         options.decimal = self.decimal;
         options.nest = self.nest;
+        options.dtd = (!self.dtd.is_empty()).then(|| Dtd::of_files(&self.dtd)).transpose()?;
         options.context = self.context;
         options.context_not = self.context_not;
         options.numbers = self.numbers;

@@ -29,4 +29,5 @@ pub use crate::pipeline::input::{Input, Observer};
 pub use crate::pipeline::output::{Output, remove_unfinished_files};
 pub use crate::pipeline::summary::Summary;
 pub use crate::rewrite::Rewrite;
+pub use crate::rows::trees::parse_document;
 pub use crate::task::Task;

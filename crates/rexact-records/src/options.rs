@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use rexact_analysis::Kind;
 use rexact_input::Wrapper;
+use rexact_xml::Dtd;
 
 use crate::error::Error;
 
@@ -19,6 +20,8 @@ pub struct Options {
     pub context_not: Vec<String>,
     /// A record runs from one line that starts with a match of this to the next, and `.` takes its newlines.
     pub record_start: Option<String>,
+    /// For tree patterns: expect only records that are valid under it. It also gives entities and default attributes.
+    pub dtd: Option<Dtd>,
     /// The steps of work for the types of one rule. The default is 3 million.
     pub budget: Option<u64>,
 

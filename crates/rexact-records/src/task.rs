@@ -6,7 +6,9 @@ use rexact_analysis::{Context, DEFAULT_BUDGET, Subject};
 use rexact_engine::{Config, Matcher, RuleList};
 use rexact_input::{Encoding, encoding_named};
 use rexact_time::Surroundings;
+use rexact_tree::Trees;
 
+use crate::columns::arrange;
 use crate::columns::layout::Layout;
 use crate::error::Error;
 use crate::options::{Format, Options};
@@ -22,6 +24,8 @@ pub struct Task {
     pub options: Options,
     /// The rules and their context, as the analyses are to see them.
     pub subject: Subject,
+    /// If the rules are tree patterns. The subject then only holds their syntax.
+    pub trees: Option<Arc<Trees>>,
     pub(crate) record_start: Option<Arc<Matcher>>,
     pub(crate) encoding: Option<&'static Encoding>,
     pub(crate) record_limit: usize,
@@ -42,9 +46,28 @@ fn for_several_lines(list: Arc<RuleList>) -> Result<Arc<RuleList>, Error> {
     Ok(Arc::new(RuleList::new(list.rules().iter().map(recompile).collect::<Result<_, _>>()?)))
 }
 
+/// The rules as trees, if they are, and if the options suit that.
+fn trees_of(list: &RuleList, options: &Options) -> Result<Option<Arc<Trees>>, String> {
+    let for_lines = [
+        (!options.context.is_empty() || !options.context_not.is_empty(), "--context"),
+        (options.record_start.is_some(), "--record-start"),
+        (options.unwrap.is_some(), "--unwrap"),
+        (options.strip_ansi, "--strip-ansi"),
+        (options.spans, "--spans"),
+        (options.all, "--all"),
+    ];
+    match (list.rules().iter().any(|rule| rule.config().syntax.is_tree), for_lines.iter().find(|one| one.0)) {
+        (false, _) if options.dtd.is_some() => Err("a DTD is for tree patterns".into()),
+        (false, _) => Ok(None),
+        (true, Some((_, flag))) => Err(format!("{flag} is not for XML")),
+        (true, None) => Ok(Some(Arc::new(Trees::new(list.rules(), options.dtd.clone())))),
+    }
+}
+
 impl Task {
     pub fn new(list: Arc<RuleList>, options: &Options) -> Result<Task, Error> {
         let refuse = |message: &str| Err(Error::Options(message.to_owned()));
+        let trees = trees_of(&list, options).map_err(Error::Options)?;
         let list = if options.record_start.is_some() { for_several_lines(list)? } else { list };
         let Some(config) = list.rules().first().map(|rule| rule.config()) else {
             return refuse("there is no rule");
@@ -76,14 +99,20 @@ impl Task {
         let record_start = options.record_start.as_deref().map(compile).transpose()?;
         let context = if record_start.is_some() { context.with_newlines() } else { context };
         let subject = Subject { list, context, budget: options.budget.unwrap_or(DEFAULT_BUDGET) };
-        let (options, layouts) = (options.clone(), Default::default());
-        Ok(Task { options, subject, record_start, encoding, record_limit, layouts })
+        let (options, layouts) =
+            (Options { nest: options.nest || trees.is_some(), ..options.clone() }, Default::default());
+        // The analyses of trees also rely on each path being one field.
+        trees
+            .iter()
+            .try_for_each(|_| arrange::columns(&subject, &options).map(drop))
+            .map_err(Error::Options)?;
+        Ok(Task { options, subject, trees, record_start, encoding, record_limit, layouts })
     }
 
     /// The subject, over the records that reading a file can give.
     pub fn subject_for_files(&self) -> Subject {
         let mut subject = self.subject.clone();
-        if self.record_start.is_none() {
+        if self.record_start.is_none() && self.trees.is_none() {
             subject.context = subject.context.without_newlines();
         }
         subject
@@ -109,7 +138,7 @@ impl Task {
             .any(|field| !field.items.is_empty());
         let options = Options { format: format.filter(|_| !has_lists), ..self.options.clone() };
         self.cached(usize::from(options.is_untyped()), |budget| {
-            Layout::new(Subject { budget, ..self.subject_for_files() }, &options)
+            Layout::new(Subject { budget, ..self.subject_for_files() }, self.trees.clone(), &options)
         })
     }
 
@@ -126,7 +155,11 @@ impl Task {
                 with_filename,
                 ..self.options.clone()
             };
-            let mut layout = Layout::new(Subject { context, budget, ..self.subject.clone() }, &options)?;
+            let mut layout = Layout::new(
+                Subject { context, budget, ..self.subject.clone() },
+                self.trees.clone(),
+                &options,
+            )?;
             layout.columns.iter_mut().for_each(|column| column.nullable = true);
             Ok(layout)
         })

@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rexact_syntax::Pattern;
 use rexact_syntax::ast::{Count, Node, NodeKind, Span};
 
+use crate::hedges::{Hedge, Tree};
 use crate::matching::StarRule;
 
 /// One way to match a piece.
@@ -14,6 +15,8 @@ pub struct Candidate {
     pub end: usize,
     /// Each round of each group, in the order in which they closed.
     pub rounds: Vec<(usize, (usize, usize))>,
+    /// The same for a tree pattern, with the nodes that each round took.
+    pub values: Vec<(usize, Hedge)>,
     /// The alternatives and optional parts that were taken.
     pub taken: BTreeSet<Span>,
     /// The repeats that ran more than their minimum.
@@ -41,6 +44,8 @@ impl Candidate {
 pub struct Problem<'a> {
     pub pattern: &'a Pattern,
     pub text: &'a str,
+    /// For a tree pattern, the nodes that the text's characters stand for.
+    pub hedge: &'a [Tree],
     pub rule: StarRule,
     pub whole: bool,
     /// Keeps only the first candidate for each end, as no other can win. Otherwise keeps them all.
@@ -83,7 +88,10 @@ impl Problem<'_> {
         found
     }
 
-    fn of(&self, node: &Node, so_far: &Candidate) -> Vec<Candidate> {
+    pub(crate) fn of(&self, node: &Node, so_far: &Candidate) -> Vec<Candidate> {
+        if let Some(found) = self.label(node, so_far) {
+            return Vec::from_iter(found);
+        }
         let at = so_far.end;
         let (before, after) = (self.text[..at].chars().next_back(), self.text[at..].chars().next());
         let only_if = |holds: bool| holds.then(|| so_far.clone()).into_iter().collect();
@@ -118,9 +126,12 @@ impl Problem<'_> {
             }
             NodeKind::Group(body, number) => {
                 let mut found = self.of(body, so_far);
-                found
-                    .iter_mut()
-                    .for_each(|one| one.rounds.extend(number.map(|number| (number, (at, one.end)))));
+                for (one, number) in found.iter_mut().filter_map(|one| Some((one, (*number)?))) {
+                    one.rounds.push((number, (at, one.end)));
+                    if !self.pattern.elements.is_empty() {
+                        one.values.push((number, self.nodes(at, one.end).to_vec()));
+                    }
+                }
                 found
             }
             NodeKind::Atomic(body) => self.of(body, so_far).into_iter().take(1).collect(),
@@ -173,8 +184,11 @@ impl Problem<'_> {
         for round in if count.max == Some(done) { Vec::new() } else { self.of(body, &entered) } {
             match (round.end == so_far.end, self.rule) {
                 (true, StarRule::CKleene) if is_extra => {}
-                // PCRE2 makes this test from the last round that is owed on.
-                (true, StarRule::CKleenePrime) if count.max.is_none() && done + 1 >= count.min => {
+                // PCRE2 makes this test from the last round that is owed on, and a tree pattern after it.
+                (true, StarRule::CKleenePrime)
+                    if count.max.is_none()
+                        && done + u32::from(self.pattern.elements.is_empty()) >= count.min =>
+                {
                     more.push(round)
                 }
                 _ => more.extend(self.rounds(repeat, body, count, done + 1, &round)),

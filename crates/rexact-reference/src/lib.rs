@@ -7,10 +7,12 @@
 //! | [`inference`] | the propositions of section 3, with the sets M |
 //! | [`hyperautomaton`] | Algorithm 1 and its matching pass (section 4) |
 //! | [`candidates`] | none: our extension of Figure 2 to the whole syntax |
+//! | [`hedges`] | the last section: the same rules with an element as one letter |
 //!
 //! Nothing here is quick, and nothing here shares code with the matchers or the analyses.
 
 pub mod candidates;
+pub mod hedges;
 pub mod hyperautomaton;
 pub mod inference;
 mod marked;

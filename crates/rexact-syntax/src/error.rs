@@ -96,11 +96,28 @@ impl Origin {
 }
 
 impl Place {
+    /// In a pattern of several lines, the same place in its first line.
+    pub fn in_its_line(&self) -> Place {
+        let (before, text) = (&self.text[..self.range.start], &self.text);
+        let start = before.rfind('\n').map_or(0, |newline| newline + 1);
+        let end =
+            text[self.range.start..].find('\n').map_or(text.len(), |newline| self.range.start + newline);
+        let file = self.origin.file.clone().map(|(file, line)| (file, line + before.matches('\n').count()));
+        let origin =
+            Origin { file, indent: if start > 0 { 0 } else { self.origin.indent }, ..self.origin.clone() };
+        Place {
+            text: text[start..end].into(),
+            range: self.range.start - start..self.range.end.min(end) - start,
+            origin,
+        }
+    }
+
     /// The file, the line, and the columns from 1 in characters, unless it has no file or is built in.
     pub fn in_file(&self) -> Option<(&str, usize, Range<usize>)> {
         let (file, line) = self.origin.file.as_ref().filter(|_| !is_built_in(&self.origin))?;
-        let column = |at: usize| 1 + self.origin.indent + self.text[..at].chars().count();
-        Some((file, *line, column(self.range.start)..column(self.range.end)))
+        let (own, line) = (self.in_its_line(), line + self.text[..self.range.start].matches('\n').count());
+        let column = |at: usize| 1 + own.origin.indent + own.text[..at].chars().count();
+        Some((file, line, column(own.range.start)..column(own.range.end)))
     }
 
     pub fn is_shown_whole(&self) -> bool {

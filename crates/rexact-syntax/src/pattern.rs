@@ -1,8 +1,10 @@
 use std::sync::Arc;
 
+use crate::EmptyRounds;
 use crate::ast::{Node, NodeKind, Span};
 use crate::definitions::is_built_in;
 use crate::dialect::Dialect;
+use crate::element::Element;
 use crate::error::{Error, ErrorKind, Origin, Place};
 
 /// A parsed pattern.
@@ -14,7 +16,10 @@ pub struct Pattern {
     /// In the order of their first groups. The whole match is no field.
     pub fields: Vec<Field>,
     pub dialect: Dialect,
-    pub(crate) sources: Vec<Source>,
+    pub empty_rounds: EmptyRounds,
+    /// Of a tree pattern, in the order of their ends.
+    pub elements: Vec<Element>,
+    pub(crate) sources: Arc<[Source]>,
 }
 
 /// A group's name or number, and the groups that share it.
@@ -68,6 +73,32 @@ pub(crate) fn places(sources: &[Source], span: Span) -> Vec<Place> {
 }
 
 impl Pattern {
+    /// A pattern of its own for a piece of this one. Each group is a field; one with no name is only watched.
+    pub fn part(&self, root: Node, group_names: Vec<Option<Arc<str>>>) -> Pattern {
+        let field = |(group, name): (usize, &Option<Arc<str>>)| {
+            let (groups, conversions, items) = (vec![group], vec![None], Vec::new());
+            Some(Field {
+                name: name.clone()?,
+                named: true,
+                groups,
+                capture: group,
+                repeated: false,
+                conversions,
+                items,
+            })
+        };
+        let fields = group_names.iter().enumerate().filter_map(field).collect();
+        Pattern {
+            root,
+            group_names,
+            fields,
+            dialect: self.dialect,
+            empty_rounds: self.empty_rounds,
+            elements: Vec::new(),
+            sources: self.sources.clone(),
+        }
+    }
+
     pub fn text(&self) -> &str {
         &self.sources[0].text
     }

@@ -26,6 +26,8 @@ use crate::{
 #[derive(Clone, Debug)]
 pub struct Analysis {
     pub(crate) subject: Subject,
+    #[cfg(feature = "records")]
+    pub(crate) trees: Option<Arc<rexact_tree::Trees>>,
 }
 
 /// Something to prove about every input of the context, with [`Analysis::check`].
@@ -42,10 +44,22 @@ pub enum Claim<'a> {
 
 impl Analysis {
     pub(crate) fn new(list: Arc<RuleList>) -> Analysis {
-        Analysis { subject: Subject { list, context: Context::lines(), budget: DEFAULT_BUDGET } }
+        Analysis {
+            subject: Subject { list, context: Context::lines(), budget: DEFAULT_BUDGET },
+            #[cfg(feature = "records")]
+            trees: None,
+        }
+    }
+
+    fn refuse_trees(&self, what: &str) -> Result<(), Error> {
+        match self.subject.rules().iter().any(|rule| rule.config().syntax.is_tree) {
+            true => Err(Error::new(ErrorKind::Unsupported, format!("{what} is not for XML"), Vec::new())),
+            false => Ok(()),
+        }
     }
 
     fn narrowed(mut self, within: &[&str], without: &[&str]) -> Result<Analysis, Error> {
+        self.refuse_trees("a pattern as the context")?;
         let config = self.subject.rules().first().map(|rule| rule.config().clone()).unwrap_or_default();
         let (old, new) = (self.subject.context, Context::parse(within, without, &config)?);
         self.subject.context =
@@ -79,24 +93,34 @@ impl Analysis {
 
     /// The type of each field of each rule.
     pub fn types(&self) -> Vec<FieldType> {
+        #[cfg(feature = "records")]
+        if let Some(questions) = self.questions() {
+            return questions.types();
+        }
         let rules = 0..self.subject.rules().len();
         rules.flat_map(|rule| self.subject.describe(&self.subject.infer_fields(rule))).collect()
     }
 
     /// The type of each of the paper's bindable nodes, named by its address; `None` if there are too
-    /// many to list within the budget.
+    /// many to list within the budget, and for tree patterns.
     pub fn node_types(&self) -> Option<Vec<FieldType>> {
+        self.refuse_trees("this").ok()?;
         let of_rule = |rule| self.subject.infer_nodes(rule).ok().map(|nodes| self.subject.describe(&nodes));
         (0..self.subject.rules().len()).map(of_rule).collect::<Option<Vec<_>>>().map(|types| types.concat())
     }
 
     /// The hyperautomaton of the first rule; `None` if there is no rule, or past the budget.
     pub fn automaton(&self) -> Option<Hyperautomaton> {
+        self.refuse_trees("this").ok()?;
         self.subject.rules().first().and_then(|_| self.subject.automaton().ok())
     }
 
     /// Whether all the claims hold. A counterexample is the shortest for any of them.
     pub fn check(&self, claims: &[Claim<'_>]) -> Result<Verdict<Counterexample>, Error> {
+        #[cfg(feature = "records")]
+        if let Some(verdict) = self.check_trees(claims) {
+            return verdict;
+        }
         let compile = |claim: &Claim<'_>| match *claim {
             Claim::Field(name, expected) => self.subject.field_claim(name, expected),
             Claim::Rewrite(template, expected) => self.subject.rewrite_claim(template, expected),
@@ -118,7 +142,7 @@ impl Analysis {
 
     /// Whether each input matches.
     pub fn check_total(&self) -> Verdict<Counterexample> {
-        self.subject.check(&[rexact_analysis::Claim::Total])
+        self.check(&[Claim::Total]).unwrap_or(Verdict::Undecided)
     }
 
     /// Whether `other` matches the same inputs with the same field values. A list of several rules is refused.
@@ -131,6 +155,18 @@ impl Analysis {
     /// # Ok::<(), rexact::Error>(())
     /// ```
     pub fn diff(&self, other: &Regex) -> Result<Verdict<Difference>, Error> {
+        #[cfg(feature = "records")]
+        match (self.questions(), other.matcher().config().syntax.is_tree) {
+            (Some(questions), true) => return Ok(questions.diff(std::slice::from_ref(other.matcher()))),
+            (None, false) => {}
+            _ => {
+                return Err(Error::new(
+                    ErrorKind::Unsupported,
+                    "a tree pattern can only be compared with another",
+                    Vec::new(),
+                ));
+            }
+        }
         match self.subject.rules() {
             [only] => {
                 Ok(rexact_analysis::diff(only, other.matcher(), &self.subject.context, self.subject.budget))
@@ -145,6 +181,10 @@ impl Analysis {
 
     /// Whether the rules would match the same inputs with the same field values under another policy.
     pub fn diff_policy(&self, policy: Policy) -> Result<Verdict<Difference>, Error> {
+        #[cfg(feature = "records")]
+        if let Some(verdict) = self.diff_policy_of_trees(policy) {
+            return verdict;
+        }
         self.subject.diff_policy(policy)
     }
 
@@ -155,6 +195,7 @@ impl Analysis {
         dialect: Dialect,
         policy: Option<Policy>,
     ) -> Result<Verdict<Difference>, Error> {
+        self.refuse_trees("a dialect")?;
         self.subject.diff_dialect(dialect, policy)
     }
 
@@ -167,6 +208,10 @@ impl Analysis {
 
     /// The findings of some lints.
     pub fn lint_only(&self, codes: &[Code]) -> Lints {
+        #[cfg(feature = "records")]
+        if let Some(questions) = self.questions() {
+            return questions.lint(codes);
+        }
         self.subject.lint(codes)
     }
 }

@@ -39,6 +39,10 @@ pub mod records;
 mod regex;
 mod replace;
 mod rules;
+#[cfg(feature = "records")]
+mod tree_analysis;
+#[cfg(feature = "records")]
+pub mod xml;
 
 pub use rexact_analysis::{
     Code, Counterexample, Difference, Example, FieldType, Fields, Finding, Hyperautomaton, Kind, Level,

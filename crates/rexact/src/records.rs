@@ -60,6 +60,6 @@ impl Extractor {
 
     /// Types, proofs and lints for the rules, with the context, the records and the budget of the options.
     pub fn analysis(&self) -> Analysis {
-        Analysis { subject: self.task.subject.clone() }
+        Analysis { subject: self.task.subject.clone(), trees: self.task.trees.clone() }
     }
 }

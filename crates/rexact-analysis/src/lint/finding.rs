@@ -179,6 +179,28 @@ pub struct Lints {
     pub undecided: Vec<(usize, Code)>,
 }
 
+impl Finding {
+    #[doc(hidden)]
+    pub fn new(code: Code, rule: usize, places: Vec<Place>, message: String) -> Finding {
+        let span = places.last().map(|place| place.range.clone()).unwrap_or_default();
+        Finding {
+            code,
+            rule,
+            span,
+            message,
+            input: None,
+            outcome: None,
+            help: None,
+            definition: places.first().and_then(|place| place.origin.definition.clone()),
+            slow_input: None,
+            degree: None,
+            other_span: None,
+            places,
+            other_places: Default::default(),
+        }
+    }
+}
+
 impl fmt::Display for Finding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}[{}]: {}", self.code.level().name(), self.code.name(), self.message)?;

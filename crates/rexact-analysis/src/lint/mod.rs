@@ -99,23 +99,7 @@ impl Linter<'_> {
     }
 
     fn finding(&self, code: Code, span: Span, message: impl Into<String>) -> Finding {
-        let places = self.matcher.pattern().places(span);
-        let span = places.last().map(|place| place.range.clone()).unwrap_or_default();
-        Finding {
-            code,
-            rule: self.rule,
-            span,
-            message: message.into(),
-            input: None,
-            outcome: None,
-            help: None,
-            definition: places.first().and_then(|place| place.origin.definition.clone()),
-            slow_input: None,
-            degree: None,
-            other_span: None,
-            places,
-            other_places: Default::default(),
-        }
+        Finding::new(code, self.rule, self.matcher.pattern().places(span), message.into())
     }
 
     /// The same with a second part.

@@ -43,6 +43,13 @@ pub struct Counterexample {
     pub claim: usize,
 }
 
+impl Counterexample {
+    #[doc(hidden)]
+    pub fn new(input: String, output: Option<String>, claim: usize) -> Counterexample {
+        Counterexample { input, output, claim }
+    }
+}
+
 impl Subject {
     fn expectation(&self, pattern: &str) -> Result<Arc<Matcher>, Error> {
         let config = self.rules().first().map(|rule| rule.config().for_language());

@@ -31,6 +31,11 @@ pub struct Difference {
 }
 
 impl Difference {
+    #[doc(hidden)]
+    pub fn new(input: String, [left, right]: [Option<Fields>; 2]) -> Difference {
+        Difference { input, left, right, index: 0 }
+    }
+
     /// A field that only one pattern has is unset in the other.
     pub(crate) fn on(input: &str, matchers: [&Matcher; 2], context: &Context) -> Option<Difference> {
         let records = matchers.map(|matcher| records_of(matcher, input, context));

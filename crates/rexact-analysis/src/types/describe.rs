@@ -26,6 +26,13 @@ pub struct Example {
     pub input: String,
 }
 
+impl Example {
+    #[doc(hidden)]
+    pub fn new(value: String, input: String) -> Example {
+        Example { value, input }
+    }
+}
+
 /// How a type falls short of its group's own sub-pattern.
 #[derive(Clone, Debug)]
 pub struct Narrowing {
@@ -64,6 +71,10 @@ pub struct FieldType {
     pub scalar: Option<Kind>,
     /// Whether every value prints back unchanged from `scalar`.
     pub lossless: bool,
+    /// For a list of a tree pattern, the fewest items.
+    pub min_items: Option<usize>,
+    /// For such a list, the most items; `None` if there is no bound.
+    pub max_items: Option<usize>,
     language: Language,
     #[doc(hidden)]
     pub for_people: ForPeople,
@@ -77,9 +88,40 @@ pub struct ForPeople {
     /// The type is just what the sub-pattern matches by itself.
     pub as_written: bool,
     pub narrowing: Option<Narrowing>,
+    /// Its values are hedges of XML.
+    pub has_elements: bool,
 }
 
 impl FieldType {
+    /// An exact type of which only what these texts say is filled in.
+    #[doc(hidden)]
+    pub fn of_texts(name: String, rule: usize, texts: Language) -> FieldType {
+        let scalar = Kind::narrowest(&texts);
+        FieldType {
+            name,
+            rule,
+            exact: true,
+            regex: None,
+            optional: false,
+            min_len: texts.min_len(),
+            max_len: texts.max_len(),
+            values: texts.words(MOST_VALUES),
+            examples: Vec::new(),
+            scalar: scalar.map(|(kind, _)| kind),
+            lossless: scalar.is_some_and(|(_, lossless)| lossless),
+            min_items: None,
+            max_items: None,
+            language: texts,
+            for_people: ForPeople {
+                pattern: None,
+                written: String::new(),
+                as_written: false,
+                narrowing: None,
+                has_elements: false,
+            },
+        }
+    }
+
     /// Whether `value` is in the type.
     pub fn contains(&self, value: &str) -> bool {
         self.language.contains(value)
@@ -156,12 +198,15 @@ impl Subject {
             examples: candidates.into_iter().filter_map(example).take(3).collect(),
             scalar: scalar.map(|(kind, _)| kind),
             lossless: scalar.is_some_and(|(_, lossless)| lossless),
+            min_items: None,
+            max_items: None,
             language: values.clone(),
             for_people: ForPeople {
                 pattern: render(style),
                 written: inferred.written.clone(),
                 as_written: own.as_ref() == Some(values),
                 narrowing,
+                has_elements: false,
             },
         }
     }

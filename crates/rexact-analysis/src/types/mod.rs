@@ -130,6 +130,15 @@ struct Target<'a> {
 impl Subject {
     /// The types of these captures of a rule: fields, single groups, or 0 for the whole match.
     pub fn infer(&self, rule: usize, captures: &[usize], question: Question) -> Vec<Inferred> {
+        self.narrowed(rule, self.bounds_of(rule, captures), question)
+    }
+
+    /// A superset of what a capture takes, with no look at the rest of the pattern.
+    pub fn own_values(&self, rule: usize, capture: usize) -> Language {
+        self.bounds_of(rule, &[capture]).swap_remove(0).values
+    }
+
+    fn bounds_of(&self, rule: usize, captures: &[usize]) -> Vec<Inferred> {
         let matcher = &self.rules()[rule];
         let pattern = matcher.pattern();
         let nodes = pattern.group_nodes();
@@ -145,8 +154,7 @@ impl Subject {
                 bodies.map(|body| (Shape::Whole(body), pattern.written_at(body.span))).unzip();
             Target { name: name.to_owned(), capture, parts, written }
         };
-        let bounds = self.bounds(rule, matcher.lowered().clone(), captures.iter().map(target).collect());
-        self.narrowed(rule, bounds, question)
+        self.bounds(rule, matcher.lowered().clone(), captures.iter().map(target).collect())
     }
 
     /// The types of all the fields of a rule.

@@ -102,6 +102,29 @@ impl Subject {
         input_for(&mut self.rivals(inferred.rule), inferred, wanted, MatchStart::Leftmost, budget)
     }
 
+    /// A shortest input on which some round of the field has this value.
+    pub fn input_with_round(
+        &self,
+        inferred: &Inferred,
+        value: &str,
+        budget: &mut Budget,
+    ) -> Budgeted<Option<String>> {
+        let values = Expr::word(value).language(budget)?;
+        let search = |runs: &mut Runs| {
+            runs.show_any_round();
+            runs.focus_on(&[inferred.capture]);
+            shortest_input(runs, Paths::Best, (runs.start(0), LastValue::Unset), |seen, saves, next| {
+                let after = |seen: LastValue, saves: &[Slot], next| match seen {
+                    LastValue::Closed(true) => seen,
+                    _ => seen.after(inferred.capture, &values, saves, next),
+                };
+                let seen = after(saves.chunks(1).fold(seen, |seen, save| after(seen, save, None)), &[], next);
+                (next.is_some() || seen == LastValue::Closed(true)).then_some(seen)
+            })
+        };
+        self.rivals(inferred.rule).find(&[&inferred.lowered], values.alphabet().classes(), budget, search)
+    }
+
     /// A shortest input that matches and leaves the field unset.
     pub fn input_leaving_unset(&self, inferred: &Inferred, budget: &mut Budget) -> Budgeted<Option<String>> {
         let wanted = (&Language::nothing(), LastValue::Unset);

@@ -118,7 +118,7 @@ fn lints_equal_brute_force() {
         for (code, span) in &truths {
             // What follows from a reported part around it is not reported again.
             let explains = |found: &(Code, Range<usize>)| match code.level().name() {
-                "note" => found.0 == *code,
+                "note" => found.0 == *code || (*code, found.0) == (Code::CutShort, Code::DeadBranch),
                 _ => {
                     found.0.level() == code.level() && found.1.start <= span.start && span.end <= found.1.end
                 }

@@ -91,7 +91,14 @@ fn show(rules: &[Arc<Matcher>]) -> String {
 fn problem<'a>(matcher: &'a Matcher, text: &'a str) -> Problem<'a> {
     let rule =
         if matcher.config().policy == Policy::Perl { StarRule::CKleenePrime } else { StarRule::CKleene };
-    Problem { pattern: matcher.pattern(), text, rule, whole: matcher.config().whole, only_winners: true }
+    Problem {
+        pattern: matcher.pattern(),
+        text,
+        hedge: &[],
+        rule,
+        whole: matcher.config().whole,
+        only_winners: true,
+    }
 }
 
 /// The first rule that matches, by the reference.

@@ -9,6 +9,7 @@ use crate::diagnostics::{error, print, print_json};
 use crate::failure::{Failure, Status};
 
 pub fn run(mut args: Automaton, matches: &ArgMatches) -> Result<Status, Failure> {
+    args.rules.refuse_xml("automaton")?;
     args.rules.whole = true;
     let rules = args.rules.resolve(matches, [])?;
     rules.expect_no_more()?;

@@ -6,6 +6,7 @@ use crate::diagnostics::{BOLD, print};
 use crate::failure::{Failure, Status};
 
 pub fn run(args: Debug, matches: &ArgMatches) -> Result<Status, Failure> {
+    args.rules.refuse_xml("debug")?;
     let rules = args.rules.resolve(matches, [])?;
     rules.expect_no_more()?;
     let stage = match args.stage {

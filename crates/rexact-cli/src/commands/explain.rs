@@ -6,6 +6,7 @@ use rexact::Regex;
 use rexact::frontend::{Explanation, Stop, explain, is_in_context, json, place_in_pattern, quote, visible};
 use unicode_width::UnicodeWidthStr;
 
+use super::explain_tree;
 use crate::args::Explain;
 use crate::diagnostics::{BAD, BOLD, DIM, GOOD, print, print_json};
 use crate::failure::{Failure, Status};
@@ -18,6 +19,9 @@ pub fn run(args: Explain, matches: &ArgMatches) -> Result<Status, Failure> {
     let text = rules.next_text("text")?;
     rules.expect_no_more()?;
     let count = rules.list.rules().len();
+    if args.rules.is_xml() {
+        return explain_tree::run(&rules, &text, args.report.json);
+    }
     let (rule, explanation) = explain(&rules.list, &text)?.ok_or("there is no rule")?;
     if args.report.json {
         print_json(&json::explanation(&explanation, (count > 1).then_some(rule + 1)))?;

@@ -17,7 +17,7 @@ pub fn run(args: Extract, matches: &ArgMatches) -> Result<Status, Failure> {
     args.columns.fill(&mut options);
     args.stream.fill(&mut options);
     let rules = args.rules.resolve_with(matches, args.files, options)?;
-    if args.rules.policy.is_none() && args.rules.dialect == Dialect::Rexact {
+    if args.rules.policy.is_none() && args.rules.dialect == Dialect::Rexact && !args.rules.is_xml() {
         note_other_policy(&rules);
     }
     files::run(&args.stream, &rules, |input, output| rules.extractor.write(input, output))

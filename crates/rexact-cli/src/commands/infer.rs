@@ -30,6 +30,7 @@ pub fn run(args: Infer, matches: &ArgMatches) -> Result<Status, Failure> {
         };
         return print(&schema_text(&rules.extractor, language)?).map(|()| Status::Yes);
     }
+    args.nodes.then(|| args.rules.refuse_xml("--nodes")).transpose()?;
     if args.nodes && count > 1 {
         return Err("--nodes is for one pattern: the addresses of several rules would clash".into());
     } else if args.columns.lists {
@@ -42,8 +43,12 @@ pub fn run(args: Infer, matches: &ArgMatches) -> Result<Status, Failure> {
             .map(|()| Status::Yes);
     }
     let (mut text, mut said) = (String::new(), HashSet::new());
+    let of_trees = args.rules.is_xml().then(|| frontend::tree_types(&rules.extractor)).transpose()?;
     for (index, rule) in rules.list.rules().iter().enumerate() {
-        let fields = types_with_advice(&rules.extractor, &analysis, index)?;
+        let fields = match &of_trees {
+            Some(all) => all.iter().filter(|one| one.0.rule == index).cloned().collect(),
+            None => types_with_advice(&rules.extractor, &analysis, index)?,
+        };
         if count > 1 {
             text += &format!("{BOLD}rule {}{BOLD:#}  {}\n\n", index + 1, shortened(rule.as_str()));
         }
@@ -86,7 +91,7 @@ fn summary(field: &FieldType) -> (String, Vec<(&'static str, String)>) {
         let shown = if people.as_written && !written.is_empty() {
             written
         } else {
-            pattern.filter(|pattern| !pattern.ends_with('…')).unwrap_or(written)
+            pattern.filter(|pattern| !pattern.ends_with('…') || written.is_empty()).unwrap_or(written)
         };
         return (if is_same { format!("{shown}  {DIM}(as written){DIM:#}") } else { shown }, Vec::new());
     };
@@ -128,15 +133,21 @@ pub fn describe(field: &FieldType, extract: Option<String>) -> (String, Vec<(&'s
             ),
         );
     }
+    let unit = if field.for_people.has_elements { "node" } else { "character" };
+    let items = field.min_items.map(|fewest| match field.max_items {
+        Some(most) => format!("a list of {fewest} to {most} items"),
+        None => format!("a list of {fewest} or more items"),
+    });
     let length = match (field.min_len, field.max_len) {
         (None, _) | (_, Some(0)) => None,
-        (Some(min), Some(max)) if min == max => Some(counted(max as u64, "character")),
-        (Some(min), Some(max)) => Some(format!("{min} to {max} characters")),
-        (Some(min), None) => Some(format!("{min} or more characters")),
+        (Some(min), Some(max)) if min == max => Some(counted(max as u64, unit)),
+        (Some(min), Some(max)) => Some(format!("{min} to {max} {unit}s")),
+        (Some(min), None) => Some(format!("{min} or more {unit}s")),
     };
     let facts: Vec<String> = length
         .into_iter()
         .chain((field.optional && field.min_len.is_some()).then(|| "may be unset".into()))
+        .chain(items)
         .collect();
     let examples = field
         .examples

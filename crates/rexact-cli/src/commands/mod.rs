@@ -3,6 +3,7 @@
 mod automaton;
 mod debug;
 mod explain;
+mod explain_tree;
 mod extract;
 pub mod infer;
 mod lint;

@@ -8,9 +8,15 @@ use rexact::{Claim, Counterexample, Difference, Fields, Policy, Verdict};
 use crate::args::{Check, Diff};
 use crate::diagnostics::{BAD, DIM, DOUBTFUL, GOOD, print, print_json};
 use crate::failure::{Failure, Status};
+use crate::rules::read_dtd;
 
-fn undecided() -> String {
-    format!("{DOUBTFUL}undecided{DOUBTFUL:#}: the budget ran out; --budget raises it\n")
+fn undecided(is_xml: bool) -> String {
+    let or = if is_xml {
+        ".\n  Or a field takes other nodes in each, and no record was found on which their texts differ"
+    } else {
+        ""
+    };
+    format!("{DOUBTFUL}undecided{DOUBTFUL:#}: the budget ran out; --budget raises it{or}\n")
 }
 
 /// Prints a verdict, and the inputs that it is about.
@@ -22,7 +28,12 @@ fn print_verdict(mut report: json::Value, text: &str, context: String, as_json: 
     print(&format!("{text}  {DIM}context{DIM:#}  {context}\n"))
 }
 
-pub fn check_report(claims: &[Claim], verdict: &Verdict<Counterexample>) -> String {
+/// A record of XML is clearer with no quotes around it.
+fn shown(input: &str, is_xml: bool) -> String {
+    if is_xml { visible(input) } else { quote(input) }
+}
+
+pub fn check_report(claims: &[Claim], verdict: &Verdict<Counterexample>, is_xml: bool) -> String {
     let statement = |claim: &Claim, [every, is]: [&str; 2]| match claim {
         Claim::Field(name, expected) => {
             format!("{every} value of field `{name}` {is} `{}`", visible(expected))
@@ -48,14 +59,15 @@ pub fn check_report(claims: &[Claim], verdict: &Verdict<Counterexample>) -> Stri
             format!(
                 "{BAD}refuted{BAD:#}: {}\n  input    {}\n{output}",
                 statement(claim, ["some", "is not matched by"]),
-                quote(&found.input)
+                shown(&found.input, is_xml)
             )
         }
-        _ => undecided(),
+        _ => undecided(false),
     }
 }
 
 pub fn check(args: Check, matches: &ArgMatches) -> Result<Status, Failure> {
+    args.scope.all.then(|| args.rules.refuse_xml("--all")).transpose()?;
     let rules = args.rules.resolve(matches, [])?;
     rules.expect_no_more()?;
     let fields = args.fields.iter().map(|(name, expected)| Claim::Field(name, expected));
@@ -67,11 +79,16 @@ pub fn check(args: Check, matches: &ArgMatches) -> Result<Status, Failure> {
     let claims: Vec<Claim> = fields.chain(rewrite).chain(args.total.then_some(Claim::Total)).collect();
     let verdict = rules.extractor.analysis().all_matches(args.scope.all).check(&claims)?;
     let context = args.rules.context_in_words(args.scope.all);
-    print_verdict(json::check(&verdict), &check_report(&claims, &verdict), context, args.report.json)?;
+    print_verdict(
+        json::check(&verdict),
+        &check_report(&claims, &verdict, args.rules.is_xml()),
+        context,
+        args.report.json,
+    )?;
     Ok(Status::of(&verdict))
 }
 
-fn diff_report(verdict: &Verdict<Difference>, labels: [&str; 2]) -> String {
+fn diff_report(verdict: &Verdict<Difference>, labels: [&str; 2], is_xml: bool) -> String {
     match verdict {
         Verdict::Proved => {
             format!("{GOOD}same{GOOD:#}: both match the same inputs, with the same field values\n")
@@ -85,16 +102,16 @@ fn diff_report(verdict: &Verdict<Difference>, labels: [&str; 2]) -> String {
                     .iter()
                     .flatten()
                     .filter(|(name, _)| value(&found.left, name) != value(&found.right, name));
-                let shown = differing.map(|(name, value)| match value {
+                let listed = differing.map(|(name, value)| match value {
                     Some(value) => format!("{name} = {}", quote(value)),
                     None => format!("{name} unset"),
                 });
-                Some(shown.collect::<Vec<_>>().join(", ")).filter(|shown| !shown.is_empty()).unwrap_or_else(
+                Some(listed.collect::<Vec<_>>().join(", ")).filter(|shown| !shown.is_empty()).unwrap_or_else(
                     || if side.is_some() { "matches, and has no such field" } else { "no match" }.into(),
                 )
             };
             let rows = [
-                ("input", quote(&found.input)),
+                ("input", shown(&found.input, is_xml)),
                 (labels[0], show(&found.left)),
                 (labels[1], show(&found.right)),
             ];
@@ -105,12 +122,13 @@ fn diff_report(verdict: &Verdict<Difference>, labels: [&str; 2]) -> String {
                 rows.map(|(label, text)| format!("  {label:8} {text}\n")).concat()
             )
         }
-        _ => undecided(),
+        _ => undecided(is_xml),
     }
 }
 
 pub fn diff(args: Diff, matches: &ArgMatches) -> Result<Status, Failure> {
     let (is_pair, dialect, all) = (args.rules.rule.len() == 2, args.rules.dialect, args.scope.all);
+    all.then(|| args.rules.refuse_xml("--all")).transpose()?;
     let policy = args.rules.policy.unwrap_or(Policy::of(dialect));
     let mut rules = args.rules.resolve(matches, args.other)?;
     let other = (!rules.rest.is_empty()).then(|| rules.next_text("second pattern")).transpose()?;
@@ -132,6 +150,7 @@ pub fn diff(args: Diff, matches: &ArgMatches) -> Result<Status, Failure> {
             args.other_policy.map(|other| builder.policy(other));
             let mut options = Options::default();
             args.rules.fill(&mut options);
+            options.dtd = args.rules.dtd.as_deref().map(read_dtd).transpose()?;
             (
                 Extractor::new(first, &options)?.analysis().all_matches(all).diff(&builder.build()?)?,
                 ["first", "second"],
@@ -148,7 +167,7 @@ pub fn diff(args: Diff, matches: &ArgMatches) -> Result<Status, Failure> {
     };
     print_verdict(
         json::diff(&verdict),
-        &diff_report(&verdict, labels),
+        &diff_report(&verdict, labels, args.rules.is_xml()),
         args.rules.context_in_words(all),
         args.report.json,
     )?;

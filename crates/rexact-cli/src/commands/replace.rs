@@ -9,6 +9,7 @@ use crate::failure::{Failure, Status};
 use crate::files;
 
 pub fn run(args: Replace, matches: &ArgMatches) -> Result<Status, Failure> {
+    args.rules.refuse_xml("replace")?;
     let mut options = Options::default();
     args.stream.fill(&mut options);
     let mut rules = args.rules.resolve_with(matches, args.template.into_iter().chain(args.files), options)?;
@@ -19,7 +20,7 @@ pub fn run(args: Replace, matches: &ArgMatches) -> Result<Status, Failure> {
         let verdict =
             frontend::analysis_of_files(&rules.extractor).all_matches(args.global).check(&claims)?;
         if verdict != Verdict::Proved {
-            tell(&format!("{}nothing was read or rewritten", check_report(&claims, &verdict)));
+            tell(&format!("{}nothing was read or rewritten", check_report(&claims, &verdict, false)));
             return Ok(Status::of(&verdict));
         }
     }

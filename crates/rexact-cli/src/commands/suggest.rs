@@ -1,6 +1,9 @@
-use rexact::frontend::counted;
+use std::path::Path;
+
 use rexact::frontend::json::json;
-use rexact::records::{Extractor, Input, Options, Row, Value};
+use rexact::frontend::{counted, pattern_for};
+use rexact::records::{Extractor, Input, Options, Output, Row, Value};
+use rexact::xml::TreePattern;
 use rexact::{Regex, RuleList};
 use unicode_width::UnicodeWidthStr;
 
@@ -9,14 +12,19 @@ use crate::cells::{cut, extract_command, text_of};
 use crate::diagnostics::{BOLD, DIM, note, print, print_json};
 use crate::failure::{Failure, Status};
 use crate::options::Extraction;
+use crate::rules::read_dtd;
 use crate::suggest::Suggestion;
 use crate::suggest::sample::{Sample, input_of};
 
+const SAMPLED_RECORDS: usize = 1000;
 const SHOWN_RECORDS: usize = 5;
 /// No column is cut to less, however narrow the terminal.
 const NARROWEST: usize = 30;
 
 pub fn run(args: Suggest) -> Result<Status, Failure> {
+    if let Some((dtd, record)) = args.dtd.as_deref().zip(args.record.as_deref()) {
+        return for_xml(&args, dtd, record);
+    }
     let paths = if args.files.is_empty() { vec!["-".into()] } else { args.files.clone() };
     let sample = Sample::of(&paths, args.encoding.as_deref())?;
     let suggestion = match Suggestion::of(&sample) {
@@ -57,6 +65,41 @@ pub fn run(args: Suggest) -> Result<Status, Failure> {
         notes.iter().for_each(|text| note(text));
     }
     Ok(if matched > 0 { Status::Yes } else { Status::No })
+}
+
+/// The pattern needs no sample. Any files show how it fares on their first records.
+fn for_xml(args: &Suggest, dtd: &Path, record: &str) -> Result<Status, Failure> {
+    let (mut options, own) = (Options::default(), read_dtd(dtd)?);
+    let pattern = pattern_for(&own, record)?;
+    (options.dtd, options.encoding) = (Some(own), args.encoding.clone());
+    let rows =
+        Extractor::for_xml([TreePattern::new(&pattern)?], &options)?.rows(Input::paths(&args.files))?;
+    let rows: Vec<Row> =
+        rows.take(SAMPLED_RECORDS).collect::<Result<_, _>>().map_err(|error| error.to_string())?;
+    let encoding = args.encoding.iter().flat_map(|name| ["--encoding".to_owned(), name.clone()]);
+    let arguments: Vec<String> =
+        encoding.chain(["--dtd".into(), dtd.display().to_string(), pattern]).collect();
+    if args.report.json {
+        let all =
+            if rows.len() < SAMPLED_RECORDS { all_records(args, record, &options)? } else { rows.len() };
+        print_json(&json!({"args": arguments, "lines": all, "matched": rows.len(), "notes": []}))?;
+    } else {
+        let files = args.files.iter().map(|path| path.display().to_string());
+        let records = if rows.is_empty() {
+            String::new()
+        } else {
+            format!("\n{}", table(&rows[..rows.len().min(SHOWN_RECORDS)]))
+        };
+        print(&format!("{}\n{records}", extract_command(arguments.into_iter().chain(files))))?;
+    }
+    Ok(if rows.is_empty() && !args.files.is_empty() { Status::No } else { Status::Yes })
+}
+
+/// Valid or not.
+fn all_records(args: &Suggest, record: &str, options: &Options) -> Result<usize, Failure> {
+    let extractor = Extractor::for_xml([TreePattern::new(&format!("<{record}/>"))?], options)?;
+    let summary = extractor.write(Input::paths(&args.files), Output::writer(std::io::sink()))?;
+    Ok((summary.matched + summary.outside_context) as usize)
 }
 
 /// The lines of the records that come out, with those of their stack traces.

@@ -66,6 +66,7 @@ impl Question {
         } else if own.rule.len() > MOST_RULES {
             return Err(format!("the page takes up to {MOST_RULES} rules").into());
         }
+        own.refuse_xml("the page")?;
         (own.max_size, extraction.definitions) = (Some(MOST_NODES), definitions.clone());
         Ok(extraction)
     }

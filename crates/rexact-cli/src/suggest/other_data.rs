@@ -72,7 +72,7 @@ pub fn advice(sample: &Sample, lines: &[&str]) -> Option<String> {
             "JSON, which needs no pattern: use jq, or DuckDB's read_json"
         }
         None if lines[0].starts_with("<?xml") || lines[0].starts_with("<!DOCTYPE") => {
-            "XML: use an XML parser"
+            "XML: `rexact suggest --dtd FILE --record NAME` writes a tree pattern from its DTD"
         }
         None if is_table(lines, ',') || is_table(lines, ';') => {
             "CSV, which needs no pattern: use DuckDB's read_csv, qsv or Miller"

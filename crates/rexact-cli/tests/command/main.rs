@@ -18,6 +18,7 @@ mod reports;
 mod shapes;
 mod structure;
 mod suggest;
+mod xml;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

@@ -200,7 +200,7 @@ impl<'a> Lowering<'a> {
             shared.flat_map(|field| field.groups.iter().map(|&group| (group, field.capture))).collect();
         Lowering {
             policy,
-            empty_rounds: pattern.dialect.empty_rounds(),
+            empty_rounds: pattern.empty_rounds,
             probes,
             shared,
             open_shared: Vec::new(),
@@ -293,8 +293,11 @@ impl<'a> Lowering<'a> {
         if self.policy == Policy::Perl && repeat.body.can_be_empty() && count.max != Some(1) {
             match self.empty_rounds {
                 EmptyRounds::Optional => repeat.ends_empty_from = count.min + 1,
+                EmptyRounds::UnboundedOptional if count.max.is_none() => {
+                    repeat.ends_empty_from = count.min + 1
+                }
                 EmptyRounds::Any => repeat.ends_empty_from = 1,
-                EmptyRounds::Unbounded | EmptyRounds::Erratic => {}
+                EmptyRounds::Unbounded | EmptyRounds::UnboundedOptional | EmptyRounds::Erratic => {}
             }
         }
         let has_choice = !count.is_fixed() && !count.is_optional();

@@ -59,27 +59,33 @@ pub fn quote(text: &str) -> String {
 
 impl Expr {
     pub fn render<'a>(&self, style: impl Into<Spelling<'a>>) -> String {
+        let style = style.into();
+        self.render_with(&|set| style.class(set))
+    }
+
+    /// `class` spells a set as one item that a repeat can follow.
+    pub fn render_with(&self, class: &dyn Fn(&CharSet) -> String) -> String {
         let mut out = String::new();
-        self.write(style.into(), &mut out);
+        self.write(class, &mut out);
         out
     }
 
-    fn write(&self, style: Spelling<'_>, out: &mut String) {
+    fn write(&self, class: &dyn Fn(&CharSet) -> String, out: &mut String) {
         match self.form() {
-            Form::Class(set) => out.push_str(&style.class(set)),
+            Form::Class(set) => out.push_str(&class(set)),
             Form::Concat(items) => items.iter().for_each(|item| {
-                item.write_bracketed(matches!(item.form(), Form::Either(_)), style, out);
+                item.write_bracketed(matches!(item.form(), Form::Either(_)), class, out);
             }),
             Form::Either(items) => items.iter().enumerate().for_each(|(index, item)| {
                 out.push_str(if index > 0 { "|" } else { "" });
-                item.write(style, out);
+                item.write(class, out);
             }),
             Form::Repeat(body, min, max) => {
                 let is_letter = matches!(body.form(), Form::Class(set) if set.as_single().is_some());
                 if is_letter && *min <= 3 && *max == Some(*min) {
-                    return (0..*min).for_each(|_| body.write(style, out));
+                    return (0..*min).for_each(|_| body.write(class, out));
                 }
-                body.write_bracketed(!matches!(body.form(), Form::Class(_)), style, out);
+                body.write_bracketed(!matches!(body.form(), Form::Class(_)), class, out);
                 out.push_str(&match (*min, *max) {
                     (0, None) => "*".into(),
                     (1, None) => "+".into(),
@@ -92,9 +98,9 @@ impl Expr {
         }
     }
 
-    fn write_bracketed(&self, bracketed: bool, style: Spelling<'_>, out: &mut String) {
+    fn write_bracketed(&self, bracketed: bool, class: &dyn Fn(&CharSet) -> String, out: &mut String) {
         out.push_str(if bracketed { "(?:" } else { "" });
-        self.write(style, out);
+        self.write(class, out);
         out.push_str(if bracketed { ")" } else { "" });
     }
 }

@@ -230,8 +230,9 @@ impl Arranger<'_> {
             && self.pattern.field(name).is_some_and(|field| !field.items.is_empty());
         if is_twice && !is_listed {
             let path = &column.path;
+            let when = if self.pattern.elements.is_empty() { "with --nest" } else { "in one object" };
             return Err(format!(
-                "with --nest, `{path}` can be used twice only in different branches of an alternation"
+                "{when}, `{path}` can be used twice only in different branches of an alternation"
             ));
         } else if is_repeated
             && is_object

@@ -1,11 +1,14 @@
 //! The columns of the output, with what the types of the fields prove of each.
 
+use std::sync::Arc;
+
 use rexact_analysis::{Fit, Kind, Purpose, Question, Rounds, Subject};
 use rexact_engine::Matcher;
 use rexact_input::{Notice, NoticeKind};
 use rexact_language::quote;
 use rexact_syntax::{Conversion, Dialect, Field};
 use rexact_time::Surroundings;
+use rexact_tree::{GroupType, Questions, Trees};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arrange::{self, parts_of};
@@ -16,6 +19,7 @@ use crate::options::Options;
 #[derive(Clone, Debug)]
 pub struct Layout {
     pub subject: Subject,
+    pub trees: Option<Arc<Trees>>,
     pub columns: Vec<Column>,
     /// For each rule, the indexes of the columns that it fills.
     pub columns_of_rule: Vec<Vec<usize>>,
@@ -57,7 +61,7 @@ fn add_leaves<'c>(column: &'c mut Column, is_in_list: bool, is_key: bool, leaves
 
 impl Layout {
     /// The subject's context must hold every record that will be extracted.
-    pub fn new(subject: Subject, options: &Options) -> Result<Layout, String> {
+    pub fn new(subject: Subject, trees: Option<Arc<Trees>>, options: &Options) -> Result<Layout, String> {
         let surroundings = Surroundings::parse(options.timezone.as_deref(), options.until.as_deref())?;
         let is_logstash = subject.rules().iter().any(|rule| rule.pattern().dialect == Dialect::Logstash);
         let mut options = options.clone();
@@ -80,8 +84,13 @@ impl Layout {
             add_leaves(column, false, false, &mut leaves);
         }
         hear_requests(&subject, &options, &mut leaves)?;
-        (0..subject.rules().len())
-            .for_each(|rule| gather(&subject, rule, &always[rule], &options, &mut leaves));
+        let of_trees = trees
+            .as_ref()
+            .filter(|_| !options.text)
+            .map(|trees| Questions { trees, budget: subject.budget }.group_types());
+        for (rule, always) in always.iter().enumerate() {
+            gather(&subject, rule, always, of_trees.as_ref().map(|all| &*all[rule]), &options, &mut leaves);
+        }
         let mut notices = Vec::new();
         for Leaf { column, evidence, is_key, .. } in
             leaves.into_iter().filter(|leaf| leaf.column.content == Content::Value)
@@ -110,6 +119,7 @@ impl Layout {
         let columns_of_rule = (0..subject.rules().len()).map(of_rule).collect();
         Ok(Layout {
             subject,
+            trees,
             columns,
             columns_of_rule,
             all: options.all,
@@ -207,6 +217,7 @@ fn gather(
     subject: &Subject,
     rule: usize,
     always: &FxHashSet<usize>,
+    of_tree: Option<&[GroupType]>,
     options: &Options,
     leaves: &mut [Leaf<'_>],
 ) {
@@ -233,15 +244,21 @@ fn gather(
         let mut seen = FxHashSet::default();
         captures.retain(|&capture| seen.insert(capture));
         let purpose = if options.all { Purpose::ColumnsOfEveryMatch } else { Purpose::Columns };
-        let types = subject.infer(rule, &captures, Question { rounds, purpose });
+        let types: Vec<GroupType> = match of_tree {
+            Some(all) => captures.iter().map(|&group| all[group].clone()).collect(),
+            None => {
+                let inferred = subject.infer(rule, &captures, Question { rounds, purpose }).into_iter();
+                inferred.map(|own| GroupType { texts: own.values, optional: own.optional }).collect()
+            }
+        };
         for (index, capture) in unasking {
-            let own = types.iter().filter(|inferred| inferred.capture == capture);
-            own.for_each(|inferred| leaves[index].evidence.add_unasking(&inferred.values, options));
+            let own = captures.iter().zip(&types).filter(|own| *own.0 == capture);
+            own.for_each(|(_, own)| leaves[index].evidence.add_unasking(&own.texts, options));
         }
-        for ((index, _), inferred) in fields.into_iter().zip(types) {
+        for ((index, _), own) in fields.into_iter().zip(types) {
             let leaf = &mut leaves[index];
-            leaf.column.nullable |= inferred.optional && !leaf.is_key;
-            leaf.evidence.add_capture(&inferred.values, subject, options);
+            leaf.column.nullable |= own.optional && !leaf.is_key;
+            leaf.evidence.add_capture(&own.texts, subject, options);
         }
     }
 }

@@ -3,7 +3,7 @@
 //! The fields of the rules are [`arrange`]d into a tree of [`column`]s. The [`layout`] then gives each value its
 //! [`typing`] and its [`reader`], and [`schema`] describes the result to other programs.
 
-mod arrange;
+pub mod arrange;
 pub mod column;
 pub mod layout;
 pub mod reader;

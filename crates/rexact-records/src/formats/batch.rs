@@ -382,7 +382,7 @@ mod tests {
     fn layout_with_wrong_proof(kind: Kind) -> Layout {
         let matcher = Matcher::new("(?<v>.*)", &Config::default()).unwrap();
         let subject = Subject::of_one(Arc::new(matcher), Context::lines(), 100_000);
-        let mut layout = Layout::new(subject, &Options::default()).unwrap();
+        let mut layout = Layout::new(subject, None, &Options::default()).unwrap();
         (layout.columns[0].typing, layout.columns[0].nullable) = (Typing::forged(kind), true);
         layout
     }

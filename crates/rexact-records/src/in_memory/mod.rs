@@ -16,6 +16,7 @@ use crate::formats::batch::BatchBuilder;
 use crate::pipeline::summary::Tally;
 use crate::rows::finder::{Rejection, Request, RowFinder, Taken};
 use crate::rows::table::SpanTable;
+use crate::rows::trees::TreeReader;
 use crate::task::Task;
 
 const PORTION_ROWS: usize = 32 << 10;
@@ -27,6 +28,7 @@ type Portion<'a> = (&'a ArrayRef, Range<usize>, usize);
 
 struct Worker<'l> {
     finder: RowFinder<'l>,
+    trees: Option<TreeReader<'l>>,
     table: SpanTable,
     builder: BatchBuilder<'l>,
     /// The bytes of the rows in the builder.
@@ -102,10 +104,21 @@ impl Worker<'_> {
             return Ok(false);
         };
         self.bytes += text.len();
-        let slice = Slice { text, extents: &self.extents, ..Slice::default() };
+        let mut slice = Slice { text, extents: &self.extents, ..Slice::default() };
+        if let Some(trees) = &mut self.trees {
+            trees.clear();
+            for (Extent { text: (start, end), lines, .. }, row) in self.extents.iter().zip(first..) {
+                let fault =
+                    trees.read_row((*lines > 0).then(|| &self.joined[*start as usize..*end as usize]));
+                fault
+                    .into_iter()
+                    .for_each(|fault| self.tally.not_wrapped.add(1, || format!("in row {row}, {fault}")));
+            }
+            slice = trees.slice();
+        }
         let (count, mut next) = (self.extents.len(), 0);
         while next < count {
-            let values = self.extents[next..]
+            let values = slice.extents[next..]
                 .iter()
                 .take_while(|extent| extent.lines > 0)
                 .take(NULL_LOOKAHEAD)
@@ -115,6 +128,9 @@ impl Worker<'_> {
             next += records;
             if let Some(misfit @ Rejection::Misfit(_)) = &rejection {
                 self.tally.misfit.add(1, || format!("in row {}, {misfit}", first + next));
+            }
+            if let Some(invalid @ Rejection::Invalid(_)) = &rejection {
+                self.tally.outside.add(1, || format!("in row {}, {invalid}", first + next));
             }
             if values == 0 || rejection.is_some() {
                 self.table.push_nulls();
@@ -135,7 +151,7 @@ impl Worker<'_> {
     }
 }
 
-fn notices(Tally { legacy, misfit, remarks, .. }: Tally) -> Vec<Notice> {
+fn notices(Tally { legacy, misfit, remarks, not_wrapped: odd, outside, .. }: Tally) -> Vec<Notice> {
     let decoded = format!(
         "read {} of the rows as Windows-1252 where not valid UTF-8: the first is {}",
         legacy.times, legacy.first
@@ -144,7 +160,20 @@ fn notices(Tally { legacy, misfit, remarks, .. }: Tally) -> Vec<Notice> {
         "{} of the rows had a value that does not fit, and became null: {}",
         misfit.times, misfit.first
     );
-    let all = [(legacy.times, NoticeKind::Encoding, decoded), (misfit.times, NoticeKind::Misfit, nulled)];
+    let all = [
+        (legacy.times, NoticeKind::Encoding, decoded),
+        (misfit.times, NoticeKind::Misfit, nulled),
+        (
+            odd.times,
+            NoticeKind::OddInput,
+            format!("{} of the rows were not XML with one record: {}", odd.times, odd.first),
+        ),
+        (
+            outside.times,
+            NoticeKind::Total,
+            format!("{} of the rows lay outside the context: {}", outside.times, outside.first),
+        ),
+    ];
     all.into_iter()
         .filter(|notice| notice.0 > 0)
         .map(|(_, kind, message)| Notice::new(kind, message))
@@ -170,6 +199,7 @@ pub fn extract_column(
         let (joined, extents, batches, tally) = Default::default();
         let mut worker = Worker {
             finder,
+            trees: layout.trees.as_deref().map(TreeReader::new),
             table: SpanTable::new(layout.columns.len()),
             builder,
             bytes: 0,

@@ -47,14 +47,16 @@ pub struct Tally {
     pub misfit: Occurrences,
     pub not_wrapped: Occurrences,
     pub legacy: Occurrences,
+    /// For XML: where the first record that did not match parted from the pattern, and why the first was not valid.
+    pub causes: [Option<String>; 2],
     pub remarks: Remarks,
 }
 
 impl Tally {
     pub fn of(&mut self, rejection: &Rejection) -> &mut Occurrences {
         match rejection {
-            Rejection::NoMatch => &mut self.unmatched,
-            Rejection::OutsideContext => &mut self.outside,
+            Rejection::NoMatch | Rejection::Parted(_) => &mut self.unmatched,
+            Rejection::OutsideContext | Rejection::Invalid(_) => &mut self.outside,
             Rejection::Misfit(_) => &mut self.misfit,
             Rejection::NotWrapped => &mut self.not_wrapped,
         }
@@ -70,6 +72,7 @@ impl Tally {
         self.misfit.merge(later.misfit);
         self.not_wrapped.merge(later.not_wrapped);
         self.legacy.merge(later.legacy);
+        self.causes.iter_mut().zip(later.causes).for_each(|(own, later)| *own = own.take().or(later));
         self.remarks.merge(later.remarks);
     }
 
@@ -97,7 +100,10 @@ impl Tally {
         let notice = |(count, reason): (&Occurrences, &str)| {
             Notice::new(NoticeKind::Total, format!("{} of {total} {reason} ({})", count.times, count.place()))
         };
-        reasons.into_iter().filter(|(count, _)| count.times > 0).map(notice).collect()
+        let causes =
+            self.causes[0].iter().filter(|_| self.matched <= self.unmatched.times).chain(&self.causes[1]);
+        let causes = causes.map(|cause| Notice::new(NoticeKind::Total, cause.clone()));
+        reasons.into_iter().filter(|(count, _)| count.times > 0).map(notice).chain(causes).collect()
     }
 
     pub fn summary(&self, notices: Vec<Notice>, elapsed: Duration, has_stats: bool) -> Summary {

@@ -2,12 +2,13 @@
 //! one block for each thread and the output keeps the input's order.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::Instant;
 
 use rexact_input::{
-    Block, BlockReader, Expected, Notice, NoticeKind, Record, RecordStart, Slice, Splitter, Unwrapper,
+    Block, BlockReader, Documents, Expected, Notice, NoticeKind, Record, RecordStart, Slice, Splitter,
+    Unwrapper,
 };
 
 use super::input::{Input, Observer};
@@ -16,6 +17,7 @@ use super::output::Destination;
 use super::summary::{Summary, Tally};
 use crate::error::Error;
 use crate::rows::finder::{Rejection, Request, Taken};
+use crate::rows::trees::{TreeReader, no_record};
 use crate::task::Task;
 
 /// How many records with a value that does not fit are named one by one.
@@ -30,6 +32,8 @@ pub struct Pipeline<J: Job> {
     writer: Sequencer<J::Writer>,
     /// It is changed only in a block's turn.
     ledger: Mutex<Ledger>,
+    /// For XML, the last document that has proved damaged. Each block has its turn here before it gives any output.
+    damaged: Sequencer<Arc<AtomicU64>>,
     keeps_unmatched: bool,
     /// Once this is set, no more blocks are read.
     pub is_stopped: Arc<AtomicBool>,
@@ -99,7 +103,12 @@ impl<J: Job> Pipeline<J> {
         }
         reader.expected = Expected::by(task.subject.rules().iter().map(|rule| &**rule));
         reader.expected.escape |= task.options.strip_ansi;
+        reader.documents =
+            task.trees.as_ref().map(|trees| Documents::new(trees.name_test(), trees.dtd.clone()));
         Pipeline {
+            damaged: Sequencer::new(
+                reader.documents.as_ref().map(|all| all.abandoned.clone()).unwrap_or_default(),
+            ),
             task: task.clone(),
             job,
             input: Mutex::new((0, reader)),
@@ -131,6 +140,7 @@ impl<J: Job> Pipeline<J> {
         }
         let mut outcome: Result<(), Error> = outcomes.iter().take(threads).collect();
         pipeline.is_stopped.store(true, Ordering::Relaxed);
+        pipeline.damaged.close();
         if let (Some(writer), Ok(()) | Err(Error::Strict(_))) = (pipeline.writer.close(), &outcome) {
             outcome = J::finish(writer).and(outcome);
         }
@@ -144,12 +154,15 @@ impl<J: Job> Pipeline<J> {
             notices.extend(ledger.tally.remarks.notices());
             if self.job.leaves_out() {
                 let is_empty = ledger.tally.records() == 0 && ledger.first_loss.is_none();
-                notices.extend(is_empty.then(|| Notice::new(NoticeKind::Total, "the input is empty".into())));
-                notices.extend(ledger.tally.left_out_notices(if self.task.record_start.is_some() {
-                    "record"
-                } else {
-                    "line"
-                }));
+                let emptiness = if self.task.trees.is_some() { no_record() } else { "the input is empty" };
+                notices.extend(is_empty.then(|| Notice::new(NoticeKind::Total, emptiness.into())));
+                notices.extend(ledger.tally.left_out_notices(
+                    if self.task.record_start.is_some() || self.task.trees.is_some() {
+                        "record"
+                    } else {
+                        "line"
+                    },
+                ));
             }
             notices.into_iter().for_each(|notice| ledger.tell(notice));
         }
@@ -172,12 +185,21 @@ impl<J: Job> Pipeline<J> {
         let (mut worker, mut block, task) = (self.job.worker(), Block::default(), &self.task);
         let mut splitter =
             Splitter::new(record_start(task), task.options.strip_ansi, task.subject.fast_path());
+        let mut trees = task.trees.as_deref().map(TreeReader::new);
         while let Some(number) = self.read(&mut block)? {
             let (turn, mut entry) = (self.writer.turn(number), Entry::default());
-            let outcome = splitter.for_each(&block, |slice| {
+            let mut take = |slice: &Slice<'_>| {
                 let outcome = self.take_slice(&mut worker, slice, &turn, &mut entry);
                 worker.end_slice(slice, &turn).and(outcome)
-            });
+            };
+            let outcome = match &mut trees {
+                Some(trees) => self.read_trees(trees, &mut block, number).and_then(|()| {
+                    let (raw, file, last_change, first_line) =
+                        (block.bytes(), &*block.file, block.last_change, block.first_line);
+                    take(&Slice { raw, file, last_change, first_line, ..trees.slice() })
+                }),
+                None => splitter.for_each(&block, take),
+            };
             if matches!(outcome, Ok(()) | Err(Error::Strict(_))) {
                 worker.flush(&turn)?;
             }
@@ -194,6 +216,22 @@ impl<J: Job> Pipeline<J> {
             })?;
         }
         Ok(())
+    }
+
+    /// Matches the records of a block of XML, and drops them again if an earlier block of its document was damaged.
+    fn read_trees(&self, trees: &mut TreeReader<'_>, block: &mut Block, number: u64) -> Result<(), Error> {
+        let portion = block.portion.take().unwrap_or_default();
+        let (damage, turn) = (trees.read(block, &portion), self.damaged.turn(number));
+        turn.write(|damaged| {
+            if portion.document == damaged.load(Ordering::Relaxed) {
+                trees.clear();
+            } else if let Some(message) = damage {
+                damaged.store(portion.document, Ordering::Relaxed);
+                block.notices.push(Notice::new(NoticeKind::LostInput, message));
+            }
+            Ok(())
+        })?;
+        turn.end(|| Ok(()))
     }
 
     fn take_slice(
@@ -246,6 +284,10 @@ impl<J: Job> Pipeline<J> {
 
     fn reject(&self, record: Record<'_>, rejection: Rejection, entry: &mut Entry) -> Result<(), Error> {
         entry.tally.of(&rejection).add(1, || record.place());
+        if let Rejection::Parted(_) | Rejection::Invalid(_) = rejection {
+            let cause = &mut entry.tally.causes[usize::from(matches!(rejection, Rejection::Invalid(_)))];
+            cause.get_or_insert_with(|| format!("{}: {rejection}", record.place()));
+        }
         if self.keeps_unmatched {
             entry.unmatched.extend_from_slice(record.raw());
             entry.unmatched.extend((!record.raw().ends_with(b"\n")).then_some(b'\n'));

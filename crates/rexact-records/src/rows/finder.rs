@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use rexact_engine::{Engine, RuleScratch, Scratch, Walk};
-use rexact_input::Slice;
+use rexact_input::{Slice, TreeMatch};
 
 use super::builder::{Builder, Found, Misfit, needs_finishing, span};
 use super::table::{Extras, RowOrigin, Span, SpanTable};
@@ -19,6 +19,9 @@ pub enum Rejection {
     OutsideContext,
     Misfit(Box<Misfit>),
     NotWrapped,
+    /// For XML, with the cause.
+    Parted(String),
+    Invalid(String),
 }
 
 impl fmt::Display for Rejection {
@@ -26,6 +29,8 @@ impl fmt::Display for Rejection {
         match self {
             Rejection::NoMatch => f.write_str("it does not match"),
             Rejection::OutsideContext => f.write_str("it lies outside the context"),
+            Rejection::Parted(cause) => write!(f, "it does not match: {cause}"),
+            Rejection::Invalid(cause) => write!(f, "it is not valid: {cause}"),
             Rejection::Misfit(misfit) => misfit.fmt(f),
             Rejection::NotWrapped => f.write_str("it does not have the form that --unwrap names"),
         }
@@ -146,7 +151,11 @@ impl<'l> RowFinder<'l> {
     /// start with the first record that was not taken.
     pub fn fill(&mut self, slice: &Slice<'_>, request: Request, table: &mut SpanTable) -> Taken {
         self.builder.start_slice(slice.last_change);
-        let taken = match self.fillings.len() == 1 && !self.layout.all && self.context.is_empty() {
+        let taken = match self.fillings.len() == 1
+            && self.layout.trees.is_none()
+            && !self.layout.all
+            && self.context.is_empty()
+        {
             true => self.fill_from_one_rule(slice, request, table),
             false => self.fill_from_any(slice, request, table),
         };
@@ -219,7 +228,9 @@ impl<'l> RowFinder<'l> {
         table: &mut SpanTable,
     ) -> Result<(), Rejection> {
         let (subject, text) = (&self.layout.subject, slice.record(index).text);
-        if self.unfinished.is_none() && !subject.context.admits(&mut self.context, text) {
+        if let Some(found) = slice.tree_matches.get(index) {
+            return self.add_tree(found, slice, index, table);
+        } else if self.unfinished.is_none() && !subject.context.admits(&mut self.context, text) {
             return Err(Rejection::OutsideContext);
         } else if !self.layout.all {
             let rule = subject.list.find(&mut self.rules, text).ok_or(Rejection::NoMatch)?;
@@ -234,6 +245,35 @@ impl<'l> RowFinder<'l> {
             }
         }
         self.unfinished = Some((rule, walk));
+        Ok(())
+    }
+
+    fn add_tree(
+        &mut self,
+        found: &TreeMatch,
+        slice: &Slice<'_>,
+        index: usize,
+        table: &mut SpanTable,
+    ) -> Result<(), Rejection> {
+        let (rule, rounds) = match found {
+            TreeMatch::Found(rule, rounds) => (*rule, Some(&slice.rounds[rounds.clone()])),
+            TreeMatch::None(cause) => {
+                return Err(cause.clone().map_or(Rejection::NoMatch, Rejection::Parted));
+            }
+            TreeMatch::Invalid(cause) => return Err(Rejection::Invalid(cause.clone())),
+        };
+        let found = Found { record: slice.record(index), rule, scratch: self.rules.of(rule), rounds };
+        let spans = &mut table.spans[table.rows * table.width..][..table.width];
+        for column in &self.layout.columns {
+            spans[column.index] = match column.content {
+                Content::Value => {
+                    self.builder.build(column, found, &mut table.extras).map_err(Rejection::Misfit)?
+                }
+                _ => Span::NULL,
+            };
+        }
+        table.origins[table.rows] = RowOrigin { record: index as u32, rule: rule as u32 };
+        table.rows += 1;
         Ok(())
     }
 

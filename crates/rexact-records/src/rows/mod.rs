@@ -5,3 +5,4 @@ mod builder;
 pub mod cell;
 pub mod finder;
 pub mod table;
+pub mod trees;

@@ -264,6 +264,8 @@ pub(crate) struct Counts {
 pub enum EmptyRounds {
     /// In a repeat with no maximum, any from the last that is owed on.
     Unbounded,
+    /// In a repeat with no maximum, any that is not owed. Tree patterns have this, as no engine is to be followed there.
+    UnboundedOptional,
     /// Any that is not owed.
     Optional,
     Any,

@@ -1,6 +1,7 @@
 //! A recursive-descent parser. Where the dialects differ, it asks their table.
 
 mod class;
+mod element;
 mod escape;
 mod fields;
 mod flags;
@@ -18,6 +19,7 @@ use rustc_hash::FxHashMap;
 use crate::ast::{Node, NodeKind, Span};
 use crate::definitions::Definitions;
 use crate::dialect::{Comments, Dialect, Escape, Flags, Meaning, Members, Syntax};
+use crate::element::Element;
 use crate::error::{Error, ErrorKind, Origin};
 use crate::limits::Limits;
 use crate::pattern::{Conversion, Pattern, Source, places};
@@ -32,6 +34,8 @@ pub struct Options {
     pub unicode: bool,
     /// For a dialect in which `\w` or `\b` is Unicode unasked.
     pub ascii: bool,
+    /// It is a tree pattern.
+    pub is_tree: bool,
     pub dialect: Dialect,
     pub definitions: Definitions,
     pub limits: Limits,
@@ -39,6 +43,23 @@ pub struct Options {
 }
 
 pub fn parse(text: &str, options: &Options) -> Result<Pattern, Error> {
+    if options.is_tree {
+        let pattern = parse_trees(text, options)?;
+        return match pattern
+            .root
+            .children()
+            .iter()
+            .nth(1)
+            .filter(|_| Element::of(&pattern.elements, &pattern.root).is_none())
+        {
+            Some(second) => Err(pattern.error(
+                ErrorKind::Syntax,
+                "a tree pattern is one element: give each rule its own -e",
+                second.span,
+            )),
+            None => Ok(pattern),
+        };
+    }
     let pattern = parse_with(text, options, false)?;
     let named = pattern.group_names.iter().flatten().count();
     match options.dialect.syntax().names_silence_brackets
@@ -48,6 +69,35 @@ pub fn parse(text: &str, options: &Options) -> Result<Pattern, Error> {
         false => Ok(pattern),
     }
     .and_then(|pattern| restrictions::check(&pattern).map(|()| pattern))
+}
+
+/// One element or more.
+fn parse_trees(text: &str, options: &Options) -> Result<Pattern, Error> {
+    let pattern = parse_with(text, &Options { extended: true, dot_all: true, ..options.clone() }, true)?;
+    let outer = if matches!(pattern.root.kind, NodeKind::Concat(_)) {
+        pattern.root.children()
+    } else {
+        std::slice::from_ref(&pattern.root)
+    };
+    match outer.iter().find(|node| Element::of(&pattern.elements, node).is_none()) {
+        _ if options.dialect != Dialect::Rexact => {
+            Err(Error::new(ErrorKind::Unsupported, "a tree pattern has no dialect", Vec::new()))
+        }
+        Some(node) => Err(pattern.error(
+            ErrorKind::Syntax,
+            "a tree pattern is one element, such as `<name>…</name>`",
+            node.span,
+        )),
+        None => Ok(pattern),
+    }
+}
+
+/// The bytes of each of the tree patterns that stand one after another in `text`.
+pub fn split_trees(text: &str, options: &Options) -> Result<Vec<std::ops::Range<usize>>, Error> {
+    let root = parse_trees(text, &Options { is_tree: true, ..options.clone() })?.root;
+    let outer =
+        if matches!(root.kind, NodeKind::Concat(_)) { root.children() } else { std::slice::from_ref(&root) };
+    Ok(outer.iter().map(|node| node.span.start as usize..node.span.end as usize).collect())
 }
 
 fn parse_with(text: &str, options: &Options, only_named: bool) -> Result<Pattern, Error> {
@@ -65,12 +115,26 @@ fn parse_with(text: &str, options: &Options, only_named: bool) -> Result<Pattern
         classes: FxHashMap::default(),
         spelled: CharSet::default(),
         meanings: FxHashMap::default(),
+        elements: Vec::new(),
+        quote: None,
     };
     parser.set_first_flags();
     let root = parser.source()?;
     let fields = fields::collect(&root, &parser.groups, syntax);
     let group_names = parser.groups.into_iter().map(|group| group.name).collect();
-    Ok(Pattern { root, group_names, fields, dialect: options.dialect, sources: parser.sources })
+    Ok(Pattern {
+        empty_rounds: if options.is_tree {
+            crate::EmptyRounds::UnboundedOptional
+        } else {
+            options.dialect.empty_rounds()
+        },
+        root,
+        group_names,
+        fields,
+        dialect: options.dialect,
+        elements: parser.elements,
+        sources: parser.sources.into(),
+    })
 }
 
 #[derive(Clone, Default)]
@@ -109,6 +173,9 @@ struct Parser<'a> {
     spelled: CharSet,
     /// Each [`Meaning::Like`] so far, parsed.
     meanings: FxHashMap<&'static str, Node>,
+    elements: Vec<Element>,
+    /// Inside an attribute's value, what ends it.
+    quote: Option<char>,
 }
 
 type Parsed<T> = Result<T, Error>;
@@ -127,6 +194,8 @@ impl Parser<'_> {
         let start = self.cursor.at;
         if self.eat(")") {
             return Err(self.syntax("this `)` closes no group: write `\\)` for the character", start));
+        } else if self.eat("</") {
+            return Err(self.syntax("this closes no element", start));
         }
         Ok(node)
     }
@@ -146,7 +215,9 @@ impl Parser<'_> {
         let (mut pieces, mut letters) = (Vec::new(), Vec::new());
         loop {
             self.skip_ignored()?;
-            if self.peek().is_none_or(|c| !self.cursor.quoting && matches!(c, '|' | ')')) {
+            if self.peek().is_none_or(|c| !self.cursor.quoting && matches!(c, '|' | ')'))
+                || self.is_at_end_of_part()
+            {
                 let pieces = self.with_long_folds(pieces, &letters)?;
                 return Ok(self.sequence(pieces, NodeKind::Concat, start));
             }
@@ -177,6 +248,8 @@ impl Parser<'_> {
                 return Err(self.nothing_to_repeat(start));
             }
             if let Some(node) = self.reference()? {
+                return Ok(Some(node));
+            } else if let Some(node) = self.tree_atom()? {
                 return Ok(Some(node));
             }
         }

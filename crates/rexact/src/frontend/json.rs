@@ -29,7 +29,7 @@ pub fn types(fields: &[FieldType], nodes: Option<&[FieldType]>, numbered: bool) 
 fn field_type(field: &FieldType, numbered: bool) -> Value {
     let examples =
         field.examples.iter().map(|example| json!({"value": example.value, "input": example.input}));
-    json!({
+    let mut report = json!({
         "name": field.name,
         "rule": numbered.then_some(field.rule + 1),
         "exact": field.exact,
@@ -41,7 +41,11 @@ fn field_type(field: &FieldType, numbered: bool) -> Value {
         "examples": examples.collect::<Vec<_>>(),
         "scalar": field.scalar.map(|kind| kind.name()),
         "lossless": field.lossless,
-    })
+    });
+    if field.min_items.is_some() {
+        (report["min_items"], report["max_items"]) = (json!(field.min_items), json!(field.max_items));
+    }
+    report
 }
 
 fn verdict<T>(verdict: &Verdict<T>, [proved, refuted]: [&str; 2], show: impl Fn(&T) -> Value) -> Value {

@@ -4,6 +4,7 @@ mod anchored;
 mod inspect;
 pub mod json;
 mod records;
+mod trees;
 
 pub use rexact_analysis::{Explanation, Stop};
 pub use rexact_engine::Stage;
@@ -20,4 +21,7 @@ pub use self::inspect::{
 pub use self::records::{
     SchemaLanguage, analysis_of_files, column_kinds, column_schema, extract_column, replace, schema_text,
     types_with_advice,
+};
+pub use self::trees::{
+    Parting, TreeExplanation, explain_tree, pattern_for, set_tree, split_trees, tree_types,
 };

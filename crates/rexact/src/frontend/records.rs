@@ -43,7 +43,7 @@ pub fn column_kinds(extractor: &Extractor) -> Result<Vec<(String, String)>, Erro
 /// The type of each field of a rule, and what the extractor makes of it if that is anything but an obvious string.
 pub fn types_with_advice(
     extractor: &Extractor,
-    Analysis { subject }: &Analysis,
+    Analysis { subject, .. }: &Analysis,
     rule: usize,
 ) -> Result<Vec<(FieldType, Option<String>)>, Error> {
     let layout = extractor.task.layout(None)?;
@@ -82,7 +82,7 @@ fn advice(layout: &Layout, inferred: &Inferred, field: &FieldType) -> Option<Str
 
 /// As [`Extractor::analysis`], over only the records that reading a file can give.
 pub fn analysis_of_files(extractor: &Extractor) -> Analysis {
-    Analysis { subject: extractor.task.subject_for_files() }
+    Analysis { subject: extractor.task.subject_for_files(), trees: extractor.task.trees.clone() }
 }
 
 /// The job of `rexact replace`.

@@ -14,7 +14,6 @@ use rexact::{Code, Definitions, Finding, Level, Lints};
 use crate::args::{FileContent, Lint, LintFormat, RuleArgs};
 use crate::diagnostics::{print, print_json, report, warning};
 use crate::failure::{Failure, Status};
-use crate::rules::read_rules;
 
 /// The findings of all that was linted. Its rules and definitions are numbered in one row.
 #[derive(Default)]
@@ -27,6 +26,8 @@ struct Outcome {
 }
 
 pub fn run(args: Lint, matches: &ArgMatches) -> Result<Status, Failure> {
+    let for_strings = [(args.backtracking, "--backtracking"), (args.scope.all, "--all")];
+    for_strings.iter().filter(|one| one.0).try_for_each(|one| args.rules.refuse_xml(one.1))?;
     let is_wanted = |code: &Code| {
         args.deny.contains(code)
             || !args.allow.contains(code) && (args.backtracking || !code.is_about_backtracking())
@@ -116,7 +117,7 @@ impl Linter<'_> {
     fn files_of_rules(&self, files: &[&OsString], outcome: &mut Outcome) -> Result<(), Failure> {
         let definitions = self.args.rules.definitions.load()?;
         for file in files {
-            let texts = read_rules(Path::new(file));
+            let texts = self.args.rules.read_rules(Path::new(file), &definitions);
             let compiled = texts.and_then(|texts| {
                 (!texts.is_empty())
                     .then(|| self.args.rules.compile(texts, &definitions, Options::default()))
