@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use rexact_analysis::Fields;
-use rexact_engine::{Matcher, Round};
+use rexact_engine::{FastPath, Matcher, Round};
 use rexact_syntax::ast::{Node, NodeKind};
 use rexact_syntax::{Element, Pattern};
-use rexact_xml::{Dtd, NameTest};
+use rexact_xml::{Dtd, NameTest, Parser};
 
 use crate::level::{Level, groups_in};
 
@@ -104,6 +104,13 @@ impl Trees {
 
     pub(crate) fn pattern(&self, rule: usize) -> &Arc<Pattern> {
         self.rules[rule].pattern()
+    }
+
+    /// One for the records of these rules.
+    pub fn parser(&self) -> Parser {
+        let mut parser = Parser::new(self.dtd.as_ref());
+        parser.is_plain = self.rules.iter().any(|rule| rule.config().fast_path == FastPath::Off);
+        parser
     }
 
     pub fn rule_count(&self) -> usize {

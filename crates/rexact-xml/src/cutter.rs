@@ -6,7 +6,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use memchr::{memchr, memmem};
+use memchr::{memchr, memchr2_iter, memmem};
 use quick_xml::events::Event;
 
 use crate::dtd::{Declarations, Dtd, Entities};
@@ -95,7 +95,17 @@ impl Cutter {
     fn skip_to_end(&mut self, bytes: &[u8]) -> Option<()> {
         let record = self.record.as_mut()?;
         let name = record.name.as_bytes();
+        let (finder, mut next_name) = (memmem::Finder::new(name), 0);
         while record.depth > 0 {
+            // Only a tag with the name matters, or a `<!` or a `<?` before it.
+            if next_name <= self.at {
+                next_name = finder
+                    .find(&bytes[self.at..])
+                    .map_or(bytes.len().saturating_sub(name.len()), |at| self.at + at);
+            }
+            let passed = &bytes[self.at..next_name.max(self.at)];
+            let remark = memchr2_iter(b'!', b'?', passed).find(|&at| passed[..at].ends_with(b"<"));
+            self.at += remark.map_or(passed.len().saturating_sub(2), |at| at - 1);
             self.at += memchr(b'<', &bytes[self.at..]).unwrap_or(bytes.len() - self.at);
             let rest = &bytes[self.at..];
             let after =
@@ -110,7 +120,7 @@ impl Cutter {
                 _ if tail.len() <= name.len() && name.starts_with(tail) => return None,
                 _ if !tail.starts_with(name) || !matches!(tail[name.len()], 0..=b' ' | b'>' | b'/') => 1,
                 _ => {
-                    let length = tag_length(rest)?;
+                    let length = lexical::tag_length(rest)?;
                     record.depth = if is_closing {
                         record.depth - 1
                     } else {
@@ -228,18 +238,4 @@ impl Cutter {
         self.open.extend(is_open.then(|| name.to_owned()));
         Ok(())
     }
-}
-
-/// Up to the first `>` outside quotes.
-fn tag_length(bytes: &[u8]) -> Option<usize> {
-    let mut quote = None;
-    let is_end = |&byte: &u8| {
-        match quote {
-            None if byte == b'"' || byte == b'\'' => quote = Some(byte),
-            Some(open) if open == byte => quote = None,
-            _ => {}
-        }
-        quote.is_none() && byte == b'>'
-    };
-    bytes.iter().position(is_end).map(|at| at + 1)
 }

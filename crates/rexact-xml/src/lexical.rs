@@ -171,3 +171,18 @@ pub fn escaped(text: &str) -> String {
     };
     text.chars().map(escape).collect()
 }
+
+/// Up to the first `>` outside quotes.
+#[inline]
+pub fn tag_length(bytes: &[u8]) -> Option<usize> {
+    let mut quote = None;
+    let is_end = |&byte: &u8| {
+        match quote {
+            None if byte == b'"' || byte == b'\'' => quote = Some(byte),
+            Some(open) if open == byte => quote = None,
+            _ => {}
+        }
+        quote.is_none() && byte == b'>'
+    };
+    bytes.iter().position(is_end).map(|at| at + 1)
+}

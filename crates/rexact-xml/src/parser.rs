@@ -15,6 +15,8 @@ const MOST_NAMES: usize = 1 << 16;
 #[derive(Debug, Default)]
 pub struct Parser {
     pub tree: Tree,
+    /// For tests: `quick-xml` finds every token.
+    pub is_plain: bool,
     /// The document's internal subset, and the DTD that was given.
     declarations: [Option<Arc<Declarations>>; 2],
     values: String,
@@ -88,8 +90,14 @@ impl Parser {
             None => {}
         };
         let has_section_end = memchr::memmem::find(text.as_bytes(), b"]]>").is_some();
+        let (has_shortcut, mut passed) = (!self.is_plain && !has_section_end, 0);
         loop {
-            let at = reader.buffer_position() as usize;
+            if has_shortcut {
+                passed =
+                    self.common_tokens(text, passed + reader.buffer_position() as usize, outside, add)?;
+                reader = lexical::reader(&text[passed..]);
+            }
+            let at = passed + reader.buffer_position() as usize;
             let event =
                 reader.read_event().map_err(|error| Damage { at, cause: lexical::cause_of(&error) })?;
             let outcome = match &event {
@@ -115,6 +123,48 @@ impl Parser {
                 },
             };
             outcome.map_err(|cause| Damage { at, cause })?;
+        }
+    }
+
+    /// Takes text, start tags and the expected end tags from `at` on, and returns where something else comes.
+    /// `quick-xml` would check each of them for UTF-8 again, and take as long as all the rest of a run.
+    fn common_tokens(
+        &mut self,
+        text: &str,
+        mut at: usize,
+        outside: usize,
+        add: impl Fn(&mut Parser, &str),
+    ) -> Result<usize, Damage> {
+        loop {
+            let rest = &text[at..];
+            at += match rest.as_bytes() {
+                [] | [b'&', ..] | [b'<', b'!' | b'?', ..] => return Ok(at),
+                [b'<', b'/', tail @ ..] => {
+                    let name = self.open[outside..].last().map(|&node| self.tree.name(node).as_bytes());
+                    let Some([b'>', after @ ..]) = name.and_then(|name| tail.strip_prefix(name)) else {
+                        return Ok(at);
+                    };
+                    self.close();
+                    rest.len() - after.len()
+                }
+                bytes @ [b'<', ..] => {
+                    let Some(length) = lexical::tag_length(bytes) else { return Ok(at) };
+                    let is_empty = bytes[length - 2] == b'/';
+                    let tag = &rest[1..length - 1 - usize::from(is_empty)];
+                    let (name, attributes) =
+                        tag.split_at(tag.bytes().position(|byte| byte <= b' ').unwrap_or(tag.len()));
+                    self.start(name, attributes).map_err(|cause| Damage { at, cause })?;
+                    if is_empty {
+                        self.close();
+                    }
+                    length
+                }
+                bytes => {
+                    let length = memchr::memchr2(b'<', b'&', bytes).unwrap_or(bytes.len());
+                    add(self, &rest[..length]);
+                    length
+                }
+            };
         }
     }
 

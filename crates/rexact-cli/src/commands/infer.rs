@@ -152,6 +152,7 @@ pub fn describe(field: &FieldType, extract: Option<String>) -> (String, Vec<(&'s
     let examples = field
         .examples
         .iter()
+        .filter(|example| !field.for_people.has_elements || !example.value.is_empty())
         .map(|example| quote(&example.value))
         .filter(|value| value.len() <= 64)
         .collect::<Vec<_>>();

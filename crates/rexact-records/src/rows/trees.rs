@@ -52,8 +52,7 @@ fn lines(bytes: &[u8]) -> u32 {
 
 impl<'t> TreeReader<'t> {
     pub fn new(trees: &'t Trees) -> TreeReader<'t> {
-        let (parser, (text, extents, matches, rounds)) =
-            (Parser::new(trees.dtd.as_ref()), Default::default());
+        let (parser, (text, extents, matches, rounds)) = (trees.parser(), Default::default());
         TreeReader {
             trees,
             is_record: trees.name_test(),

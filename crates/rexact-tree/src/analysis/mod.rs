@@ -21,7 +21,6 @@ use rexact_analysis::{Counterexample, Verdict, language_of_matcher};
 use rexact_engine::{Config, Matcher};
 use rexact_language::{Budgeted, Exhausted};
 use rexact_syntax::{Error, ErrorKind};
-use rexact_xml::Parser;
 
 use self::family::Universe;
 pub use self::types::GroupType;
@@ -49,7 +48,7 @@ fn run(
     record: &str,
     rules: Range<usize>,
 ) -> Option<(usize, Vec<rexact_engine::Round>, String)> {
-    let (mut parser, mut matching) = (Parser::new(trees.dtd.as_ref()), Matching::new(trees));
+    let (mut parser, mut matching) = (trees.parser(), Matching::new(trees));
     let is_valid = parser.parse(record.as_bytes()).is_ok() && parser.fault().is_none();
     debug_assert!(is_valid, "{record}: {:?}", parser.fault());
     let rule = is_valid.then(|| matching.find(&parser.tree, rules))??;

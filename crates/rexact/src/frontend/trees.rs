@@ -5,7 +5,6 @@ use std::ops::Range;
 use rexact_records::parse_document;
 use rexact_tree::Matching;
 pub use rexact_tree::{Parting, pattern_for};
-use rexact_xml::Parser;
 
 use crate::records::{self, Extractor};
 use crate::{Definitions, Error, FieldType, Fields, Kind, RegexBuilder};
@@ -32,7 +31,7 @@ pub struct TreeExplanation {
 
 pub fn explain_tree(extractor: &Extractor, document: &str) -> Result<TreeExplanation, String> {
     let trees = extractor.task.trees.as_deref().ok_or("this is no tree pattern")?;
-    let (mut parser, mut matching) = (Parser::new(trees.dtd.as_ref()), Matching::new(trees));
+    let (mut parser, mut matching) = (trees.parser(), Matching::new(trees));
     parse_document(&mut parser, trees, trees.name_test(), document.as_bytes())?;
     let outcome = match matching.find(&parser.tree, 0..trees.rule_count()) {
         Some(rule) => Ok((rule, trees.values(rule, &matching.rounds, &parser.tree.text))),
