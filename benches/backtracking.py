@@ -15,7 +15,8 @@ from typing import Any
 from measure import DATA, REXACT
 
 OTHER_CODES = (
-    "never-matches,dead-branch,always-empty,starved,ambiguous,policy-differs,cut-short,overwritten,foreign-syntax"
+    "never-matches,dead-branch,always-empty,starved,ambiguous,policy-differs,"
+    "cut-short,overwritten,foreign-syntax"
 )
 VERDICTS = ["linear", "polynomial", "exponential", "undecided"]
 RECHECK = """
@@ -43,7 +44,9 @@ def case(name: str, written_out: str, arguments: list[str]) -> Case:
     command = [REXACT, "lint", "--backtracking", "--json", "--allow", OTHER_CODES, *arguments]
     report = json.loads(subprocess.run(command, capture_output=True).stdout)
     finding = next(iter(report["findings"]), None)
-    verdict = finding["code"].removesuffix("-time") if finding else "undecided" if report["undecided"] else "linear"
+    verdict = (
+        finding["code"].removesuffix("-time") if finding else "undecided" if report["undecided"] else "linear"
+    )
     plain = re.sub(r"(?<!\\)\(\?P?<[^=!][^>]*>", "(?:", written_out)
     return Case(name, plain, "--dialect=logstash" in arguments, verdict, finding)
 
@@ -51,7 +54,9 @@ def case(name: str, written_out: str, arguments: list[str]) -> Case:
 def corpora() -> dict[str, list[Case]]:
     formats = map(json.loads, (DATA / "lnav/formats.jsonl").read_text().splitlines())
     lnav = [(one["format"], pattern) for one in formats for pattern in one["patterns"]]
-    agents = [(f"rule {n}", rule) for n, rule in enumerate((DATA / "uap/rules.txt").read_text().splitlines(), 1)]
+    agents = [
+        (f"rule {n}", rule) for n, rule in enumerate((DATA / "uap/rules.txt").read_text().splitlines(), 1)
+    ]
     folder = DATA / "grok/patterns"
     lines = [line for file in sorted(folder.iterdir()) for line in file.read_text().splitlines()]
     definitions = dict(line.split(None, 1) for line in lines if re.match(r"\w+\s+\S", line))
@@ -72,7 +77,9 @@ def compare(corpus: str, cases: list[Case]) -> Counter[str]:
     # JavaScript would read these as something else.
     read = [one for one in cases if not re.search(r"\[:\w+:\]|\\[AzZhpQ]|\(\?[>a-z]|[*+?}]\+", one.plain)]
     sources = json.dumps([[one.plain, "s" if one.dot_all else ""] for one in read])
-    lines = subprocess.run(["node", "-e", RECHECK], input=sources, capture_output=True, text=True, check=True).stdout
+    lines = subprocess.run(
+        ["node", "-e", RECHECK], input=sources, capture_output=True, text=True, check=True
+    ).stdout
     counts: Counter[str] = Counter()
     for one, found in zip(read, map(json.loads, lines.splitlines()), strict=True):
         if found["status"] == "unknown" or one.verdict == "undecided":
@@ -83,7 +90,10 @@ def compare(corpus: str, cases: list[Case]) -> Counter[str]:
         if order:
             attack = found.get("attack", {}).get("pattern")
             ours = one.finding and one.finding["slow_input"]
-            print(json.dumps([corpus, one.name, one.verdict, theirs, found["checker"], ours, attack]), file=sys.stderr)
+            print(
+                json.dumps([corpus, one.name, one.verdict, theirs, found["checker"], ours, attack]),
+                file=sys.stderr,
+            )
     return counts
 
 

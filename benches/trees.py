@@ -38,7 +38,10 @@ def main() -> None:
             assert not any(run.status for turn in [*turns, [at_large]] for run in turn)
             one, two = (statistics.median(t[n].seconds / t[n + 1].seconds for t in turns) for n in (0, 1))
             peak = max(turn[2].megabytes for turn in turns)
-            print(f"| `{flags[0]}` | {one:.1f} | {two:.1f} | {peak:.0f} | {at_large.megabytes:.0f} |", flush=True)
+            print(
+                f"| `{flags[0]}` | {one:.1f} | {two:.1f} | {peak:.0f} | {at_large.megabytes:.0f} |",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

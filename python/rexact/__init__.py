@@ -7,7 +7,17 @@ from rexact._match import Match
 from rexact._native import VERSION as __version__
 from rexact._native import Columns, Records
 from rexact._pattern import Pattern, compile
-from rexact._reports import Check, Counterexample, Diff, Difference, Example, FieldType, Finding, Lints, SlowInput
+from rexact._reports import (
+    Check,
+    Counterexample,
+    Diff,
+    Difference,
+    Example,
+    FieldType,
+    Finding,
+    Lints,
+    SlowInput,
+)
 
 # `polars` is not in `__all__`, where it would hide the package of that name.
 from rexact import polars as polars, spark  # isort: skip

@@ -50,7 +50,7 @@ def _bounds(string: str, pos: int, endpos: int) -> tuple[int, int]:
 
 def compile(
     text: str,
-    policy: Literal["longest", "perl"] | int | None = None,
+    policy: Literal["longest", "perl", "posix"] | int | None = None,
     whole: bool = False,
     context: str | Iterable[str] | None = None,
     *,
@@ -154,7 +154,9 @@ class Pattern:
     @property
     def _for_strings(self) -> Compiled:
         if self._settings.get("xml"):
-            raise TypeError("a tree pattern matches no string: use read() for files, or extract() for a column")
+            raise TypeError(
+                "a tree pattern matches no string: use read() for files, or extract() for a column"
+            )
         return self._compiled
 
     def _template(self, template: str) -> str:
@@ -254,7 +256,9 @@ class Pattern:
             report["verdict"], report["counterexample"] and Counterexample(**report["counterexample"])
         )
 
-    def diff(self, other: Pattern | str | None = None, *, other_dialect: Dialect | None = None, all: bool = False) -> Diff:
+    def diff(
+        self, other: Pattern | str | None = None, *, other_dialect: Dialect | None = None, all: bool = False
+    ) -> Diff:
         """Compares with another pattern, or with a text under the same settings.
 
         With neither, it is this pattern's own text: in `other_dialect`, or else under the other policy.
@@ -270,7 +274,7 @@ class Pattern:
                 "context_not": [],
             }
         elif other is None:
-            settings["policy"] = "perl" if settings["policy"] == "longest" else "longest"
+            settings["policy"] = "longest" if settings["policy"] == "perl" else "perl"
         if not isinstance(other, Pattern):
             other = Pattern(self.pattern if other is None else other, settings)
         report = json.loads(self._compiled.diff(other._compiled, all))

@@ -62,7 +62,8 @@ class Finding:
 def finding_of(report: dict[str, Any]) -> Finding:
     own = {field.name: report[field.name] for field in fields(Finding)}
     spans = {key: own[key] and tuple(own[key]) for key in ("span", "other_span")}
-    return Finding(**own | spans | {"slow_input": own["slow_input"] and SlowInput(**own["slow_input"])})
+    own.update(spans, slow_input=own["slow_input"] and SlowInput(**own["slow_input"]))
+    return Finding(**own)
 
 
 @dataclass(frozen=True)

@@ -71,7 +71,10 @@ def test_lint_finds_an_input_on_which_re_stalls():
     pattern = rexact.compile(r"^(\w+ ?)*$", dialect="python")
     (finding,) = [one for one in pattern.lint(backtracking=True) if one.slow_input]
     slow = finding.slow_input
-    assert (finding.code, pattern.search(slow.prefix + slow.pump * 50 + slow.suffix)) == ("exponential-time", None)
+    assert (finding.code, pattern.search(slow.prefix + slow.pump * 50 + slow.suffix)) == (
+        "exponential-time",
+        None,
+    )
     assert finding.code not in [one.code for one in pattern.lint()]
 
 

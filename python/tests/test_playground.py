@@ -22,7 +22,8 @@ MARKUP = "<script>document.title='taken'</script><img src=x onerror=\"document.t
 def browser():
     options = webdriver.ChromeOptions()
     options.binary_location = BROWSER
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
+    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
+    flags += " disable-component-update"
     for flag in flags.split() + ["no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0):
         options.add_argument(f"--{flag}")
     with webdriver.Chrome(options, webdriver.ChromeService(DRIVER)) as driver:
@@ -53,7 +54,9 @@ def page(browser, tmp_path):
     log.write_text(f"2031-03-09 08:15:02 INFO took 12ms\n2031-03-09 08:15:03 WARN {MARKUP} took 250ms\n")
     other = os.environ.get("REXACT_COMMAND")
     program = [other] if other else [sys.executable, "-m", "rexact"]
-    with subprocess.Popen([*program, "playground", "--no-open", log], stdout=subprocess.PIPE, text=True) as server:
+    with subprocess.Popen(
+        [*program, "playground", "--no-open", log], stdout=subprocess.PIPE, text=True
+    ) as server:
         try:
             browser.get(server.stdout.readline().strip())
             Page(browser).shows("#count", "2 of 2 match")

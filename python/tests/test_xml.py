@@ -19,7 +19,9 @@ import rexact
 ROOT = Path(__file__).parents[2]
 PUBMED = ROOT / os.environ.get("REXACT_DATA", "../shared/data") / "xml/pubmed"
 SAMPLE, DTD = PUBMED / "sample.xml.gz", PUBMED / "pubmed_190101.dtd"
-ORDER = '<order id="%{U32:id}" state="(?<state>.*)"> <customer/> (?<items> <item>(?<name>.*)</> )* ... </order>'
+ORDER = (
+    '<order id="%{U32:id}" state="(?<state>.*)"> <customer/> (?<items> <item>(?<name>.*)</> )* ... </order>'
+)
 
 needs_pubmed = pytest.mark.skipif(not PUBMED.exists(), reason="xml/pubmed is not under REXACT_DATA")
 
@@ -45,7 +47,9 @@ def test_the_analyses():
     assert pattern.check(fields={"items": "<item/>"}).verdict == "proved"
     assert pattern.check(total=True).counterexample.input.startswith("<order id=")
     assert pattern.diff(ORDER.replace(")*", ")+")).verdict == "same"
-    assert [finding.code for finding in rexact.compile("<a>x<b/>(?<=x)</a>", xml=True).lint()] == ["never-matches"]
+    assert [finding.code for finding in rexact.compile("<a>x<b/>(?<=x)</a>", xml=True).lint()] == [
+        "never-matches"
+    ]
     with pytest.raises(TypeError, match="tree pattern"):
         pattern.search("<order/>")
     with pytest.raises(FileNotFoundError):
@@ -58,15 +62,20 @@ def test_pubmed_gives_what_lxml_finds(records, command, tmp_path):
     plain.write_bytes(gzip.decompress(SAMPLE.read_bytes()))
     lines = subprocess.check_output([sys.executable, ROOT / "benches/pubmed_lxml.py", plain]).splitlines()
     assert len(lines) == 187
-    assert records("--xml", *rules, SAMPLE) == records("--dtd", DTD, *rules, SAMPLE) == [*map(json.loads, lines)]
-    assert all(field["exact"] for field in json.loads(command("infer", "--json", "--dtd", DTD, *rules))["fields"])
+    assert (
+        records("--xml", *rules, SAMPLE) == records("--dtd", DTD, *rules, SAMPLE) == [*map(json.loads, lines)]
+    )
+    assert all(
+        field["exact"] for field in json.loads(command("infer", "--json", "--dtd", DTD, *rules))["fields"]
+    )
 
 
 @needs_pubmed
 def test_duckdb_reads_what_the_suggested_pattern_gives(command, tmp_path):
     arguments = json.loads(command("suggest", "--json", "--dtd", DTD, "--record", "PubmedArticle"))["args"]
     command("extract", *arguments, SAMPLE, "-o", tmp_path / "all.parquet")
-    query = "select MedlineCitation.PMID.text, len(MedlineCitation.Article.AuthorList.Author) from read_parquet(?)"
+    query = "select MedlineCitation.PMID.text, len(MedlineCitation.Article.AuthorList.Author)"
+    query += " from read_parquet(?)"
     expected = [
         (record.findtext("*/PMID"), len(record.findall("*/Article/AuthorList/Author")) or None)
         for record in etree.parse(gzip.open(SAMPLE)).getroot()
@@ -103,6 +112,10 @@ def test_xmllint_agrees_on_damaged_records(records, tmp_path):
         doctype = f'<!DOCTYPE PubmedArticle SYSTEM "{DTD.resolve()}">'
         files[-1].write_bytes(etree.tostring(record, doctype=doctype))
     check = ["xmllint", "--valid", "--noout", "--nonet"]
-    valid = [str(file) for file in files if subprocess.run([*check, file], capture_output=True).returncode == 0]
+    valid = [
+        str(file) for file in files if subprocess.run([*check, file], capture_output=True).returncode == 0
+    ]
     assert 30 < len(valid) < len(files) - 30
-    assert [row["_file"] for row in records("--dtd", DTD, "--with-filename", "<PubmedArticle/>", *files)] == valid
+    assert [
+        row["_file"] for row in records("--dtd", DTD, "--with-filename", "<PubmedArticle/>", *files)
+    ] == valid

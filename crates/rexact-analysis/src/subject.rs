@@ -3,7 +3,7 @@ use std::sync::Arc;
 use rexact_charset::CharSet;
 use rexact_engine::hir::Lowered;
 use rexact_engine::program::Matches;
-use rexact_engine::{FastPath, Matcher, RuleList};
+use rexact_engine::{Config, FastPath, Matcher, Policy, RuleList};
 use rexact_language::{Budget, Budgeted, Exhausted};
 
 use crate::Context;
@@ -31,6 +31,19 @@ impl Subject {
 
     pub fn rules(&self) -> &[Arc<Matcher>] {
         self.list.rules()
+    }
+
+    /// The same rules, for lists.
+    pub fn keeping_every_round(self) -> Subject {
+        if self.rules().iter().all(|rule| rule.config().policy != Policy::Posix) {
+            return self;
+        }
+        // Such a rule is no larger than the one that has compiled.
+        let changed = |rule: &Arc<Matcher>| {
+            rule.with_config(&Config { keeps_every_round: true, ..rule.config().clone() })
+                .map_or(rule.clone(), Arc::new)
+        };
+        Subject { list: Arc::new(RuleList::new(self.rules().iter().map(changed).collect())), ..self }
     }
 
     /// That of the first rule. Where it is off, the readers and the writers too go the plain way.

@@ -2,6 +2,7 @@
 //!
 //! With no argument it runs every section; otherwise those that are named.
 
+mod bounds;
 mod captures;
 mod cliffs;
 mod race;
@@ -43,6 +44,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("random-logs", cliffs::logs),
     ("types", types::coverage),
     ("lint", types::lints),
+    ("bounds", bounds::run),
 ];
 
 fn main() -> std::process::ExitCode {

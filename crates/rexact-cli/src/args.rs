@@ -13,6 +13,7 @@ Examples:
   rexact suggest app.log
   rexact extract '%{COMBINEDAPACHELOG}' access.log
   rexact extract '(?<user>\\w+) took (?<ms>\\d+)ms' --numbers app.log.gz -o app.parquet
+  rexact extract --xml '<item> <title>(?<title>.*)</title> ... </item>' feed.xml
   rexact infer '.*(\\d+)'
   rexact lint --policy perl -f rules.txt
 
@@ -26,7 +27,14 @@ pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
     /// When to use colour
-    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", help_heading = "Other")]
+    #[arg(
+        long,
+        global = true,
+        value_name = "WHEN",
+        default_value = "auto",
+        help_heading = "Other",
+        hide_short_help = true
+    )]
     pub color: Color,
 }
 
@@ -46,9 +54,9 @@ impl Color {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Write one typed record for each line that matches
+    /// Write one typed record for each line, or XML element, that matches
     Extract(Extract),
-    /// Work out an extract command for a log, from a sample of it
+    /// Work out an extract command from a sample of a log, or from a DTD
     Suggest(Suggest),
     /// Try a pattern on a page in your browser, served from this machine
     Playground(Playground),
@@ -87,10 +95,10 @@ pub struct Extract {
     #[arg(long, value_parser = one_of(Format::ALL, Format::name))]
     pub format: Option<Format>,
     /// For Parquet [default: snappy]
-    #[arg(long, value_name = "CODEC", value_parser = one_of(Compression::ALL, Compression::name))]
+    #[arg(long, value_name = "CODEC", value_parser = one_of(Compression::ALL, Compression::name), hide_short_help = true)]
     pub compression: Option<Compression>,
     /// In CSV and TSV, put ' before text that a spreadsheet would run as a formula
-    #[arg(long)]
+    #[arg(long, hide_short_help = true)]
     pub spreadsheet_safe: bool,
     #[command(flatten)]
     pub columns: ColumnArgs,
@@ -349,13 +357,13 @@ pub struct RuleArgs {
     /// A rule; of several, the first that matches wins
     #[arg(short = 'e', long, value_name = "PATTERN", allow_hyphen_values = true, help_heading = "Pattern")]
     pub rule: Vec<String>,
-    /// A file of rules, one a line
+    /// A file of rules: one a line, or for XML one element after another
     #[arg(short = 'f', long, value_name = "FILE", help_heading = "Pattern")]
     pub rule_file: Vec<PathBuf>,
     /// Read and match the pattern as this engine does
     #[arg(long, default_value = "rexact", value_parser = dialect(), help_heading = "Pattern")]
     pub dialect: Dialect,
-    /// Whether a repeat takes the longest text, or follows the order of backtracking [default: longest; perl with --dialect]
+    /// Which match wins: the longest repeat, the order of backtracking, or the longest of everything [default: longest; perl with --dialect]
     #[arg(long, value_parser = policy(), help_heading = "Pattern")]
     pub policy: Option<Policy>,
     /// The patterns are tree patterns, such as <a>(?<b>.*)</a>, and the input is XML
@@ -423,16 +431,16 @@ pub struct ColumnArgs {
     #[arg(long, value_name = "ZONE", allow_hyphen_values = true)]
     pub timezone: Option<String>,
     /// A time with no year is the latest up to the end of this day [default: the day after the file's last change]
-    #[arg(long, value_name = "DATE")]
+    #[arg(long, value_name = "DATE", hide_short_help = true)]
     pub until: Option<String>,
     /// A value that is this text is null; give it once for each such text
     #[arg(long = "null", value_name = "TEXT", allow_hyphen_values = true)]
     pub nulls: Vec<String>,
     /// What stands between the thousands of the numbers that are asked for
-    #[arg(long, value_name = "CHAR")]
+    #[arg(long, value_name = "CHAR", hide_short_help = true)]
     pub thousands: Option<char>,
     /// What stands before their fractions [default: a point; a comma after --thousands .]
-    #[arg(long, value_name = "CHAR")]
+    #[arg(long, value_name = "CHAR", hide_short_help = true)]
     pub decimal: Option<char>,
     /// Make objects of [a][b], a.b and groups with named groups inside, and lists of fields under a repeat
     #[arg(long, conflicts_with = "spans")]
@@ -441,7 +449,7 @@ pub struct ColumnArgs {
     #[arg(long, value_name = "WRAPPER", value_parser = one_of(Wrapper::ALL, Wrapper::name))]
     pub unwrap: Option<Wrapper>,
     /// Give [start, end] in bytes for every group, instead of values
-    #[arg(long, conflicts_with_all = ["kinds", "numbers", "times"])]
+    #[arg(long, conflicts_with_all = ["kinds", "numbers", "times"], hide_short_help = true)]
     pub spans: bool,
     /// Give every match in a record, not just the first
     #[arg(long)]
@@ -467,7 +475,7 @@ pub struct StreamArgs {
     #[arg(long, value_name = "FILE")]
     pub unmatched: Option<PathBuf>,
     /// Stop with status 1 at the first line that would be left out
-    #[arg(long)]
+    #[arg(long, hide_short_help = true)]
     pub strict: bool,
     /// The input's encoding, such as utf-16le, latin1 or shift_jis [default: by its mark, else UTF-8]
     #[arg(long, value_name = "NAME")]
@@ -476,13 +484,13 @@ pub struct StreamArgs {
     #[arg(long)]
     pub strip_ansi: bool,
     /// Report the lines, the bytes, the time, and how many records each engine decided
-    #[arg(long)]
+    #[arg(long, hide_short_help = true)]
     pub stats: bool,
     /// Threads to use [default: all cores]
     #[arg(short = 'j', long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
     /// Bytes of one record, at most 1G; a longer one is reported and left out [default: 256M]
-    #[arg(long, value_name = "BYTES", value_parser = bytes, help_heading = "Limits")]
+    #[arg(long, value_name = "BYTES", value_parser = bytes, help_heading = "Limits", hide_short_help = true)]
     pub max_record: Option<usize>,
 }
 

@@ -73,7 +73,10 @@ impl Settings {
                         let name = text()?;
                         let policy = Policy::from_name(&name.value());
                         self.config.policy = policy.ok_or_else(|| {
-                            syn::Error::new(name.span(), "the policies are \"longest\" and \"perl\"")
+                            syn::Error::new(
+                                name.span(),
+                                "the policies are \"longest\", \"perl\" and \"posix\"",
+                            )
                         })?;
                     }
                     Some("format") => self.format = Some(text()?),

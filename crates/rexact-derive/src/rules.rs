@@ -5,7 +5,7 @@ use std::sync::Arc;
 use proc_macro2::TokenStream;
 use quote::quote;
 use rexact_analysis::{Claim, Code, Context, DEFAULT_BUDGET, Question, Rounds, Subject, Verdict};
-use rexact_engine::{Matcher, RuleList};
+use rexact_engine::{Config, Matcher, Policy, RuleList};
 use rexact_language::quote as quoted;
 use syn::ext::IdentExt;
 use syn::{Data, DeriveInput, Error, Fields, Ident, LitStr};
@@ -33,8 +33,11 @@ impl<'a> Rule<'a> {
         let missing =
             || Error::new(name.span(), format!("`{name}` needs a pattern: add `#[rexact(pattern = \"…\")]`"));
         let pattern = settings.pattern.clone().ok_or_else(missing)?;
-        let matcher = Matcher::new(&pattern.value(), &settings.config)
-            .map_err(|error| Error::new(pattern.span(), error))?;
+        let keeps_every_round =
+            fields.iter().any(|field| matches!(Target::of(&field.ty).wrapper, Wrapper::List));
+        let matcher =
+            Matcher::new(&pattern.value(), &Config { keeps_every_round, ..settings.config.clone() })
+                .map_err(|error| Error::new(pattern.span(), error))?;
         Ok(Rule { name, path, fields, pattern, matcher: Arc::new(matcher) })
     }
 
@@ -61,6 +64,22 @@ impl<'a> Rule<'a> {
             );
         }
         let is_list = |target: &Target<'_>| matches!(target.wrapper, Wrapper::List);
+        let config = self.matcher.config();
+        let is_last_round = |(target, capture): (&Target<'_>, &usize)| {
+            !is_list(target)
+                && pattern.fields.iter().any(|field| {
+                    field.repeated && field.groups.iter().chain([&field.capture]).any(|own| own == capture)
+                })
+        };
+        if config.policy == Policy::Posix
+            && config.keeps_every_round
+            && targets.iter().zip(&captures).any(is_last_round)
+        {
+            return Err(Error::new(
+                self.pattern.span(),
+                "under `posix`, if one repeated field is a `Vec`, all must be",
+            ));
+        }
         let last = subject.infer(index, &captures, Question::default());
         let every = targets.iter().any(is_list).then(|| {
             subject.infer(index, &captures, Question { rounds: Rounds::Every, ..Question::default() })
@@ -77,7 +96,7 @@ impl<'a> Rule<'a> {
         let (pattern, config) = (&self.pattern, self.matcher.config());
         let (dialect, policy, whole) = (config.syntax.dialect.name(), config.policy.name(), config.whole);
         let (unicode, case_insensitive) = (config.syntax.unicode, config.syntax.ignore_case);
-        let keeps_rounds = self.targets().iter().any(|target| matches!(target.wrapper, Wrapper::List));
+        let keeps_rounds = config.keeps_every_round;
         quote!(::rexact::derive_support::Rule {
             pattern: #pattern, dialect: #dialect, policy: #policy, whole: #whole, unicode: #unicode,
             case_insensitive: #case_insensitive, keeps_rounds: #keeps_rounds,

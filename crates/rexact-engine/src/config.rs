@@ -57,6 +57,8 @@ pub struct Config {
     pub whole: bool,
     /// A match must start where the text does, but may end anywhere.
     pub at_start: bool,
+    /// For lists. Otherwise, under `posix`, a group may be saved in the last round of a repeat alone.
+    pub keeps_every_round: bool,
     pub fast_path: FastPath,
     pub forced: Option<Forced>,
 }
@@ -81,6 +83,8 @@ impl Config {
             origin: Default::default(),
             ..self.syntax.clone()
         };
-        Config { syntax, whole: true, at_start: false, ..self.clone() }
+        // `posix` refuses some syntax, and gives the rest the same language.
+        let policy = if self.policy == Policy::Posix { Policy::Longest } else { self.policy };
+        Config { syntax, policy, whole: true, at_start: false, ..self.clone() }
     }
 }

@@ -6,7 +6,7 @@ use rexact_syntax::{AfterEmptyMatch, Error, ErrorKind, Pattern};
 
 use crate::hir::Lowered;
 use crate::linear::{Linear, Pass};
-use crate::lower::{Probes, lower_with_caret};
+use crate::lower::{Probes, check, lower_with_caret};
 use crate::strategy::{Engine, Plan, Searcher, Walk, Want};
 use crate::{Config, listing};
 
@@ -144,7 +144,8 @@ impl Matcher {
 
     /// A matcher that also reports the spans of `probes`.
     pub fn with_probes(pattern: Arc<Pattern>, config: &Config, probes: &Probes) -> Result<Matcher, Error> {
-        let (mut lowered, has_caret) = lower_with_caret(&pattern, config.policy, config.whole, probes);
+        check(&pattern, config.policy)?;
+        let (mut lowered, has_caret) = lower_with_caret(&pattern, config, probes);
         lowered.anchored |= config.at_start;
         let limit = config.syntax.limits.size.min(1 << 30);
         if lowered.hir.size() > limit as u64 {

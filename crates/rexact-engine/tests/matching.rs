@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use rexact_engine::{Config, FastPath, Matcher, Policy, Scratch, Walk, Want, every_fast_way, kernel_name};
-use rexact_reference::candidates::Problem;
+use rexact_reference::candidates::{Order, Problem};
 use rexact_reference::matching::StarRule;
 use rexact_testkit::generate::{Grammar, all_texts, long_text, pick, rounds};
 use rexact_testkit::pcre2::Pcre2;
@@ -99,14 +99,126 @@ fn random_patterns_equal_the_reference_on_all_short_texts() {
             let wanted: Vec<Vec<usize>> =
                 groups.chain(parsed.fields.iter().map(|field| field.groups.clone())).collect();
             for text in &texts {
-                let found = Problem { pattern: &parsed, text, hedge: &[], rule, whole, only_winners: true }
-                    .find_all();
+                let found = Problem {
+                    pattern: &parsed,
+                    text,
+                    hedge: &[],
+                    order: Order::Paper(rule),
+                    whole,
+                    only_winners: true,
+                }
+                .find_all();
                 let expected: Vec<Spans> =
                     found.iter().map(|one| wanted.iter().map(|g| one.span(g)).collect()).collect();
                 engines.iter_mut().for_each(|engine| engine.assert_all(text, &expected));
             }
         }
     }
+}
+
+#[test]
+fn posix_equals_the_reference() {
+    let texts = [all_texts("ab", 5), all_texts("ab-", 3)].concat();
+    let runs: Vec<String> = (0..15).map(|length| "a".repeat(length)).collect();
+    let counted = Grammar {
+        atoms: &[
+            "a",
+            "(aaaa|aaa|a)",
+            "(a|aa|aaaaa)",
+            "((aa)|(a)|())",
+            "(a?)",
+            "(aaa|(aa))",
+            "(a{2,3})",
+            "(^|a)",
+        ],
+        counts: &["{3,4}", "{2,5}", "{0,3}", "{3}", "{3,}", "*", "?"],
+        beyond_pcre2: false,
+    };
+    for seed in 0..rounds(900) {
+        let mut rng = Rng::with_seed(seed);
+        let (pattern, texts) = match seed % 3 {
+            0 => (counted.for_posix(&mut rng, seed as u32 % 2), &runs),
+            _ => (Grammar::SMALL.for_posix(&mut rng, 2), &texts),
+        };
+        let whole = rng.bool();
+        let mut engines = Engine::each(&pattern, Policy::Posix, whole);
+        let parsed = engines[0].matcher.pattern().clone();
+        let groups = (0..parsed.group_names.len()).map(|group| vec![group]);
+        let wanted: Vec<Vec<usize>> =
+            groups.chain(parsed.fields.iter().map(|field| field.groups.clone())).collect();
+        for text in texts {
+            let found = Problem {
+                pattern: &parsed,
+                text,
+                hedge: &[],
+                order: Order::Posix,
+                whole,
+                only_winners: true,
+            }
+            .find_all();
+            let expected: Vec<Spans> =
+                found.iter().map(|one| wanted.iter().map(|g| one.span(g)).collect()).collect();
+            engines.iter_mut().for_each(|engine| engine.assert_all(text, &expected));
+        }
+    }
+}
+
+#[test]
+fn posix_is_the_same_in_every_engine_on_long_texts() {
+    for seed in 0..rounds(400) {
+        let mut rng = Rng::with_seed(seed);
+        let mut engines =
+            Engine::each(&Grammar::WIDE.for_posix(&mut rng, seed as u32 % 3), Policy::Posix, seed % 4 == 0);
+        for _ in 0..if engines[0].matcher.lowered().hir.size() > 3_000 { 0 } else { 10 } {
+            let text = long_text(&mut rng);
+            let expected = engines[0].all(&text);
+            engines[1..].iter_mut().for_each(|engine| engine.assert_all(&text, &expected));
+        }
+    }
+}
+
+#[test]
+fn posix_takes_each_round_in_turn() {
+    for mut engine in Engine::each("(aaaa|aaa|a){3,4}", Policy::Posix, false) {
+        assert_eq!(engine.first(&"a".repeat(10)), Some(vec![Some((0, 10)), Some((9, 10))]));
+    }
+    for refused in ["a*?", "a++", "(?>a)", "%{DATA}"] {
+        let error =
+            Matcher::new(refused, &Config { policy: Policy::Posix, ..Config::default() }).unwrap_err();
+        assert!(error.to_string().contains("`posix` has no"), "{error}");
+    }
+}
+
+#[test]
+fn the_published_posix_cases_pass() {
+    let Some(folder) = data::path("posix") else { return };
+    let (mut pattern, mut count) = (String::new(), 0);
+    let files: String = folder
+        .read_dir()
+        .unwrap()
+        .map(|file| std::fs::read_to_string(file.unwrap().path()).unwrap() + "\n")
+        .collect();
+    for line in files.lines().filter(|line| !line.trim().is_empty()) {
+        let [id, own, text, spans] = line.split_whitespace().collect::<Vec<_>>()[..] else {
+            panic!("{line}")
+        };
+        pattern = if own == "SAME" { pattern } else { format!("(?i){own}") };
+        let show = |span: &Option<(usize, usize)>| {
+            span.map_or("(?,?)".into(), |(start, end)| format!("({start},{end})"))
+        };
+        for mut engine in Engine::each(&pattern, Policy::Posix, false) {
+            let found = engine.first(if text == "NULL" { "" } else { text });
+            let found = found.map_or("NOMATCH".to_owned(), |groups| groups.iter().map(show).collect());
+            assert_eq!(
+                found == spans.replace("-1", "?"),
+                !id.starts_with('-'),
+                "{found} by {} for {line}",
+                engine.name()
+            );
+        }
+        count += 1;
+    }
+    assert!(count > 400, "{count}");
 }
 
 #[test]
@@ -420,9 +532,15 @@ fn every_engine_keeps_the_rounds_of_the_reference() {
         engines.iter_mut().for_each(|engine| engine.scratch.keep_rounds());
         let parsed = engines[0].matcher.pattern().clone();
         for text in &texts {
-            let expected =
-                Problem { pattern: &parsed, text, hedge: &[], rule, whole: false, only_winners: true }
-                    .find(0);
+            let expected = Problem {
+                pattern: &parsed,
+                text,
+                hedge: &[],
+                order: Order::Paper(rule),
+                whole: false,
+                only_winners: true,
+            }
+            .find(0);
             for engine in &mut engines {
                 assert_eq!(engine.first(text).is_some(), expected.is_some());
                 for (group, expected) in

@@ -43,7 +43,8 @@ impl Wrapper {
         time: &mut Vec<u8>,
         text: &mut Vec<u8>,
     ) -> Option<Header> {
-        let mut attempt = |read: fn(&[u8], &mut Vec<u8>, &mut Vec<u8>) -> Option<Header>| {
+        type Read = fn(&[u8], &mut Vec<u8>, &mut Vec<u8>) -> Option<Header>;
+        let mut attempt = |read: Read| {
             time.clear();
             text.clear();
             read(line, time, text).filter(|_| looks_like_time(time))

@@ -14,7 +14,11 @@ const BUDGET: u64 = 60_000;
 
 fn builder(pattern: &str, flags: u8) -> RegexBuilder {
     let mut builder = RegexBuilder::new(pattern);
-    let policy = if flags & 1 == 0 { Policy::Longest } else { Policy::Perl };
+    let policy = match flags & 9 {
+        0 => Policy::Longest,
+        8 => Policy::Posix,
+        _ => Policy::Perl,
+    };
     builder.policy(policy).whole(flags & 2 != 0).size_limit(3_000).length_limit(20_000);
     builder
 }

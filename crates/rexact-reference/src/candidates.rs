@@ -39,6 +39,14 @@ impl Candidate {
     }
 }
 
+/// The order of candidates.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    Paper(StarRule),
+    /// Those of every piece are ranked by where they end, and a round unsets the groups inside it.
+    Posix,
+}
+
 /// A pattern, a text, and how to match them.
 #[derive(Clone, Copy)]
 pub struct Problem<'a> {
@@ -46,7 +54,7 @@ pub struct Problem<'a> {
     pub text: &'a str,
     /// For a tree pattern, the nodes that the text's characters stand for.
     pub hedge: &'a [Tree],
-    pub rule: StarRule,
+    pub order: Order,
     pub whole: bool,
     /// Keeps only the first candidate for each end, as no other can win. Otherwise keeps them all.
     pub only_winners: bool,
@@ -95,7 +103,7 @@ impl Problem<'_> {
         let at = so_far.end;
         let (before, after) = (self.text[..at].chars().next_back(), self.text[at..].chars().next());
         let only_if = |holds: bool| holds.then(|| so_far.clone()).into_iter().collect();
-        self.distinct(match &node.kind {
+        let mut found = match &node.kind {
             NodeKind::Empty => only_if(true),
             NodeKind::Class(set) => {
                 let member = after.filter(|&c| set.contains(c));
@@ -117,9 +125,11 @@ impl Problem<'_> {
             NodeKind::Repeat(body, count) => {
                 let mut found = self.rounds(node, body, *count, 0, so_far);
                 // The sort is stable, so the rounds that fill one span stay in their own order.
-                match (self.rule, count.is_fixed(), count.lazy) {
-                    (StarRule::CKleene, false, false) => found.sort_by_key(|one| std::cmp::Reverse(one.end)),
-                    (StarRule::CKleene, false, true) => found.sort_by_key(|one| one.end),
+                match (self.order, count.is_fixed(), count.lazy) {
+                    (Order::Paper(StarRule::CKleene), false, false) => {
+                        found.sort_by_key(|one| std::cmp::Reverse(one.end))
+                    }
+                    (Order::Paper(StarRule::CKleene), false, true) => found.sort_by_key(|one| one.end),
                     _ => {}
                 }
                 found
@@ -142,7 +152,11 @@ impl Problem<'_> {
                 }
                 found => only_if(found.is_some() != look.negated),
             },
-        })
+        };
+        if self.order == Order::Posix {
+            found.sort_by_key(|one| std::cmp::Reverse(one.end));
+        }
+        self.distinct(found)
     }
 
     /// The first candidate of a look-around's body. That of a look-behind is from its first alternative that holds.
@@ -180,12 +194,19 @@ impl Problem<'_> {
         let is_extra = done >= count.min;
         let mut entered = so_far.clone();
         entered.extended.extend(is_extra.then_some(repeat.span));
+        if self.order == Order::Posix {
+            let is_inside = |group| {
+                body.any(&|inner| matches!(inner.kind, NodeKind::Group(_, own) if own == Some(group)))
+            };
+            entered.rounds.retain(|round| !is_inside(round.0));
+        }
         let mut more = Vec::new();
         for round in if count.max == Some(done) { Vec::new() } else { self.of(body, &entered) } {
-            match (round.end == so_far.end, self.rule) {
-                (true, StarRule::CKleene) if is_extra => {}
+            match (round.end == so_far.end, self.order) {
+                (true, Order::Posix) if is_extra && done == 0 => more.push(round),
+                (true, Order::Paper(StarRule::CKleene) | Order::Posix) if is_extra => {}
                 // PCRE2 makes this test from the last round that is owed on, and a tree pattern after it.
-                (true, StarRule::CKleenePrime)
+                (true, Order::Paper(StarRule::CKleenePrime))
                     if count.max.is_none()
                         && done + u32::from(self.pattern.elements.is_empty()) >= count.min =>
                 {

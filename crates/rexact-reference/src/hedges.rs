@@ -8,8 +8,7 @@ use std::fmt;
 use rexact_syntax::ast::{Node, NodeKind};
 use rexact_syntax::{Element, Pattern};
 
-use crate::candidates::{Candidate, Problem};
-use crate::matching::StarRule;
+use crate::candidates::{Candidate, Order, Problem};
 
 /// What the other rules see of an element. No document has this character.
 const ELEMENT: char = '\u{FFFF}';
@@ -50,8 +49,8 @@ impl fmt::Display for Tree {
 }
 
 /// The match of a tree pattern with a record.
-pub fn find(pattern: &Pattern, record: &Tree, rule: StarRule) -> Option<Candidate> {
-    fill(pattern, &pattern.root, std::slice::from_ref(record), rule, &Candidate::default())
+pub fn find(pattern: &Pattern, record: &Tree, order: Order) -> Option<Candidate> {
+    fill(pattern, &pattern.root, std::slice::from_ref(record), order, &Candidate::default())
 }
 
 /// The first candidate of `node` that takes all of the hedge.
@@ -59,12 +58,12 @@ fn fill(
     pattern: &Pattern,
     node: &Node,
     hedge: &[Tree],
-    rule: StarRule,
+    order: Order,
     so_far: &Candidate,
 ) -> Option<Candidate> {
     let text: String =
         hedge.iter().map(|tree| if let Tree::Character(c) = tree { *c } else { ELEMENT }).collect();
-    let problem = Problem { pattern, text: &text, hedge, rule, whole: true, only_winners: true };
+    let problem = Problem { pattern, text: &text, hedge, order, whole: true, only_winners: true };
     problem.of(node, &Candidate { end: 0, ..so_far.clone() }).into_iter().find(|one| one.end == text.len())
 }
 
@@ -92,7 +91,7 @@ impl Problem<'_> {
                             None => return Some(None),
                         },
                     };
-                    found = found.and_then(|found| fill(self.pattern, part, &hedge, self.rule, &found));
+                    found = found.and_then(|found| fill(self.pattern, part, &hedge, self.order, &found));
                 }
                 Some(found.map(past))
             }

@@ -47,6 +47,19 @@ pub fn paper_pattern(rng: &mut Rng, depth: u32) -> Pattern {
     }
 }
 
+pub fn any_letter() -> Pattern {
+    Pattern::Letter('a').or(&Pattern::Letter('b'))
+}
+
+/// The words in which some two letters that are `period` apart differ.
+pub fn without_period(period: usize) -> Pattern {
+    let apart = |first, last| {
+        let rest = Pattern::Letter(last).then(&any_letter().star());
+        Pattern::Letter(first).then(&(1..period).fold(rest, |rest, _| any_letter().then(&rest)))
+    };
+    any_letter().star().then(&apart('a', 'b').or(&apart('b', 'a')))
+}
+
 pub fn pick<'a>(rng: &mut Rng, options: &[&'a str]) -> &'a str {
     options[rng.usize(0..options.len())]
 }
@@ -101,6 +114,14 @@ impl Grammar {
         counts: &["*", "*", "+", "+", "+", "?", "{2}", "{0,2}", "{1,3}", "{2,}", "{3,40}", "{33}"],
         beyond_pcre2: false,
     };
+
+    /// With nothing lazy, possessive or atomic.
+    pub fn for_posix(&self, rng: &mut Rng, depth: u32) -> String {
+        let marked = ["*?", "*+", "+?", "++", "??", "?+", "}?", "}+"];
+        marked.iter().fold(self.pattern(rng, depth).replace("(?>", "("), |text, marked| {
+            text.replace(marked, &marked[..1])
+        })
+    }
 
     pub fn pattern(&self, rng: &mut Rng, depth: u32) -> String {
         (0..rng.u32(1..4)).map(|_| self.piece(rng, depth, Inside::default())).collect()

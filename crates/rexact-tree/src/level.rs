@@ -129,7 +129,7 @@ impl Level {
         let names = [None].into_iter().chain(self.captures.iter().map(name)).collect();
         let pattern =
             Arc::new(whole.pattern().part(self.spelled(whole.pattern(), &self.root, shown, letters), names));
-        let mut config = Config { whole: true, ..whole.config().clone() };
+        let mut config = Config { whole: true, keeps_every_round: true, ..whole.config().clone() };
         // It is a part of a pattern that has passed the limit, which is all that can fail here.
         config.syntax.limits.size = usize::MAX;
         let probes = Probes::new(&pattern);

@@ -9,6 +9,7 @@ mod level;
 mod matching;
 mod parting;
 mod suggest;
+mod traps;
 mod trees;
 
 pub use crate::analysis::{Claim, GroupType, Questions};

@@ -128,6 +128,14 @@ impl Matching<'_> {
             .map(|inner| trees.elements[inner].markup.tag)
             .or(stop.spans.last().copied());
         let expected = span.map_or("its end".into(), |span| format!("`{}`", written(span)));
-        (node, format!("{found} where the pattern expects {expected}"), span.unwrap_or(level.root.span))
+        let is_blank = !word.is_empty()
+            && !tree.has_children(node)
+            && tree.text[tree.text_of(node)].trim_ascii().is_empty();
+        let hint = if is_blank {
+            r": with no element beside it, white space is text, which `\s*` takes"
+        } else {
+            ""
+        };
+        (node, format!("{found} where the pattern expects {expected}{hint}"), span.unwrap_or(level.root.span))
     }
 }

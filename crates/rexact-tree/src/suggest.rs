@@ -114,6 +114,22 @@ impl Writer<'_> {
                 let body = self.with_members(*index).unwrap_or_else(|| format!("<{own}/>"));
                 format!("(?<{}>{guard}{body})", names.add(own, Some((*index, is_list)), other_branches))
             }
+            // As separate lists, the members of `(key, value)*` would fall out of step.
+            Particle::Repeat(item, how @ ('*' | '+')) if matches!(&**item, Particle::Sequence(all) if all.len() > 1) =>
+            {
+                let first =
+                    item.elements().first().map_or("", |&index| &self.dtd.elements[index as usize].name);
+                let name = names.add(
+                    &format!("{first}_group"),
+                    Some((u32::MAX - self.fields as u32, true)),
+                    other_branches,
+                );
+                self.fields += 1;
+                format!(
+                    "(?<{name}>{}){how}",
+                    self.particle(item, false, &mut Names::default(), &Names::default())
+                )
+            }
             Particle::Repeat(item, how) => {
                 let text = self.particle(item, is_list || *how != '?', names, other_branches);
                 if matches!(**item, Particle::Element(_) | Particle::Choice(_)) {

@@ -6,6 +6,7 @@ use rexact_analysis::Fields;
 use rexact_engine::{FastPath, Matcher, Round};
 use rexact_syntax::ast::{Node, NodeKind};
 use rexact_syntax::{Element, Pattern};
+use rexact_xml::dtd::Declarations;
 use rexact_xml::{Dtd, NameTest, Parser};
 
 use crate::level::{Level, groups_in};
@@ -104,6 +105,11 @@ impl Trees {
 
     pub(crate) fn pattern(&self, rule: usize) -> &Arc<Pattern> {
         self.rules[rule].pattern()
+    }
+
+    /// The DTD, unless it declares only entities, and so lets every element be valid.
+    pub(crate) fn grammar(&self) -> Option<&Declarations> {
+        self.dtd.as_ref().map(|dtd| &*dtd.declarations).filter(|own| !own.elements.is_empty())
     }
 
     /// One for the records of these rules.

@@ -219,7 +219,9 @@ impl Cutter {
         if !lexical::is_name(name) {
             return Err(format!("{name:?} is no name: as text, `<` is written `&lt;`"));
         } else if self.open.is_empty() && std::mem::replace(&mut self.has_root, true) {
-            return Err(format!("<{name}> follows the outermost element, and a document has only one"));
+            return Err(format!(
+                "<{name}> follows the outermost element, and a document has only one: put <all> and </all> around them"
+            ));
         } else if (self.is_record)(name) {
             self.record = Some(OpenRecord { start: self.at, name: name.to_owned(), depth: is_open.into() });
             return Ok(());

@@ -74,7 +74,10 @@ impl Parser {
 
     /// Why the last record is not valid under the DTD that was given, if it is not.
     pub fn fault(&self) -> Option<String> {
-        crate::validity::fault(self.declarations[1].as_ref()?, &self.tree)
+        crate::validity::fault(
+            self.declarations[1].as_ref().filter(|dtd| !dtd.elements.is_empty())?,
+            &self.tree,
+        )
     }
 
     fn entities(&self) -> Entities<'_> {
@@ -107,10 +110,19 @@ impl Parser {
                 Event::Text(run) if has_section_end && run.contains("]]>") => {
                     Err("`]]>` cannot stand in text: write `]]&gt;`".into())
                 }
-                Event::Text(run) => Ok(add(self, run)),
-                Event::CData(run) => Ok((add(self, run), self.mark(true)).0),
+                Event::Text(run) => {
+                    let _: () = add(self, run);
+                    Ok(())
+                }
+                Event::CData(run) => {
+                    let _: () = (add(self, run), self.mark(true)).0;
+                    Ok(())
+                }
                 Event::GeneralRef(name) => self.reference(name, depth),
-                Event::Comment(_) => Ok(self.mark(false)),
+                Event::Comment(_) => {
+                    self.mark(false);
+                    Ok(())
+                }
                 Event::PI(instruction) => {
                     lexical::check_instruction(instruction.target()).map(|()| self.mark(false))
                 }
@@ -305,7 +317,10 @@ impl Parser {
     #[inline]
     fn end(&mut self, name: &str, outside: usize) -> Result<(), String> {
         match self.open[outside..].last().map(|&node| self.tree.name(node)) {
-            Some(open) if open == name => Ok(self.close()),
+            Some(open) if open == name => {
+                self.close();
+                Ok(())
+            }
             Some(open) => Err(format!("expected </{open}>, found </{name}>")),
             None => Err(format!("</{name}> closes no element")),
         }

@@ -157,7 +157,11 @@ impl Analysis {
     pub fn diff(&self, other: &Regex) -> Result<Verdict<Difference>, Error> {
         #[cfg(feature = "records")]
         match (self.questions(), other.matcher().config().syntax.is_tree) {
-            (Some(questions), true) => return Ok(questions.diff(std::slice::from_ref(other.matcher()))),
+            (Some(questions), true) => {
+                return questions
+                    .expect_records()
+                    .map(|()| questions.diff(std::slice::from_ref(other.matcher())));
+            }
             (None, false) => {}
             _ => {
                 return Err(Error::new(

@@ -35,7 +35,12 @@ impl Rule {
     fn config(&self) -> Config {
         let policy = Policy::from_name(self.policy).unwrap_or_default();
         let dialect = crate::Dialect::from_name(self.dialect).unwrap_or_default();
-        let mut config = Config { policy, whole: self.whole, ..Config::for_dialect(dialect) };
+        let mut config = Config {
+            policy,
+            whole: self.whole,
+            keeps_every_round: self.keeps_rounds,
+            ..Config::for_dialect(dialect)
+        };
         (config.syntax.unicode, config.syntax.ignore_case) = (self.unicode, self.case_insensitive);
         config
     }

@@ -34,6 +34,9 @@ impl Analysis {
             .rules()
             .iter()
             .map(|rule| rule.with_config(&Config { policy, ..rule.config().clone() }).map(Arc::new));
-        self.questions().map(|questions| Ok(questions.diff(&others.collect::<Result<Vec<_>, _>>()?)))
+        self.questions().map(|questions| {
+            questions.expect_records()?;
+            Ok(questions.diff(&others.collect::<Result<Vec<_>, _>>()?))
+        })
     }
 }

@@ -1,6 +1,7 @@
 //! `cut-short`: in `(WARN|[A-Z]{5,})`, the first alternative takes only the front of `WARNING`.
 
 use rexact_charset::CharSet;
+use rexact_engine::Policy;
 use rexact_engine::hir::{Hir, Slot};
 use rexact_engine::lower::{Probes, lower, lower_part};
 use rexact_language::quote;
@@ -104,7 +105,8 @@ impl Linter<'_> {
     pub(super) fn cut_short(&mut self) {
         let (matcher, mut choices) = (self.matcher, Vec::new());
         let (pattern, config) = (matcher.pattern(), matcher.config());
-        if self.wants(Code::CutShort) {
+        // Under `posix`, the order of alternatives decides no length.
+        if self.wants(Code::CutShort) && config.policy != Policy::Posix {
             add_choices(&pattern.root, (pattern.fields.is_empty().then_some(0), false), &mut choices);
         }
         choices.retain(|(branches, _)| {
@@ -139,7 +141,7 @@ impl Linter<'_> {
             .collect();
         let branches = Branches { all, first_probe: probes.capture_count() };
         branches.all.iter().for_each(|branch| _ = probes.around(Shape::Whole(branch.node)));
-        match self.second_path(&lower(pattern, config.policy, config.whole, &probes), &branches, |_| true) {
+        match self.second_path(&lower(pattern, config, &probes), &branches, |_| true) {
             Ok((None, _)) => {}
             Err(_) => self.undecided(Code::CutShort),
             Ok((Some(example), _)) => {

@@ -212,7 +212,7 @@ impl Linter<'_> {
                 let [ours, theirs] =
                     sides.map(|side| side.as_ref().map_or("no match".into(), |f| show_fields(f, differs)));
                 let (input, names) = (quote(&difference.input), [config.policy.name(), policy.name()]);
-                let message = "the policies `longest` and `perl` give other field values";
+                let message = config.policy.difference_in_words();
                 self.report(Finding {
                     outcome: Some(format!(
                         "on {input}, `{}` gives {ours}, and `{}` gives {theirs}",

@@ -226,7 +226,7 @@ impl Linter<'_> {
         if !parts.iter().any(|part| self.wants(part.code())) {
             return;
         }
-        let lowered = lower(pattern, matcher.config().policy, matcher.config().whole, &probes);
+        let lowered = lower(pattern, matcher.config(), &probes);
         let found = self.budget.within(self.budget.left() / 3 * 2, |budget| {
             self.earlier.ask(
                 &[&lowered],

@@ -59,14 +59,17 @@ fn prepare(runs: &mut Runs) {
 
 type Both<M> = (State, Second<M>);
 
-/// All that can follow on `class`, with the saves of both paths.
+/// Where both paths get to, and their saves on the way.
+type Step<M> = (Both<M>, [SavesId; 2]);
+
+/// All that can follow on `class`.
 fn steps<W: Watch>(
     runs: &mut Runs,
     watch: &W,
     paths: Paths,
     (state, second): Both<W::Mark>,
     class: ClassId,
-) -> Budgeted<Vec<(Both<W::Mark>, [SavesId; 2])>> {
+) -> Budgeted<Vec<Step<W::Mark>>> {
     let (mut firsts, mut seconds, mut found, next) =
         (Vec::new(), Vec::new(), Vec::new(), runs.program.sample(class));
     let (head, mark) = match second {
@@ -206,7 +209,7 @@ impl Linter<'_> {
         let spec = Spec { patterns: &[lowered], blockers: &[], context: &context, extra_sets: &[] };
         let guess = |runs: &mut Runs, input| {
             guesses += 1;
-            let found = (guesses <= MOST_GUESSES).then(|| confirm(runs, input)).unwrap_or(Err(Exhausted))?;
+            let found = if guesses <= MOST_GUESSES { confirm(runs, input) } else { Err(Exhausted) }?;
             Ok(found.filter(|found| earlier.let_through(&found.input)))
         };
         let question = |runs: &mut Runs| search(runs, watch, Paths::All, guess);

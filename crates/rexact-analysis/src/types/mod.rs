@@ -199,7 +199,7 @@ impl Subject {
             .map(|node| (probes.around(node.shape), node))
             .map(|(capture, node)| (node, capture))
             .collect();
-        Ok((nodes, lower(pattern, config.policy, config.whole, &probes)))
+        Ok((nodes, lower(pattern, config, &probes)))
     }
 
     /// What each target's own parts can match.

@@ -61,7 +61,8 @@ impl Backtracker<'_> {
                 })
         };
         let stop = || done >= count.min && then(at);
-        if count.lazy { stop() || more() } else { more() || stop() }
+        let choices: [&dyn Fn() -> bool; 2] = if count.lazy { [&stop, &more] } else { [&more, &stop] };
+        choices.iter().any(|choice| choice())
     }
 }
 

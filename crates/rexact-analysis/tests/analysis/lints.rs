@@ -57,10 +57,10 @@ fn truths(rules: &[Arc<Matcher>], inputs: &[String], context: &Context) -> Vec<(
     let (pattern, whole) = (rule.pattern(), range(rule.pattern().root.span));
     let won: Vec<&String> =
         inputs.iter().filter(|input| winner(rules, input) == Some(rules.len() - 1)).collect();
-    let [longest, perl] =
-        [Policy::Longest, Policy::Perl].map(|policy| matcher(pattern.text(), policy, rule.config().whole));
+    let [own, other] = [rule.config().policy, rule.config().policy.other()]
+        .map(|policy| matcher(pattern.text(), policy, rule.config().whole));
     let mut reaching = inputs.iter().filter(|input| winner(&rules[..rules.len() - 1], input).is_none());
-    let differs = reaching.any(|input| compared(&longest, input, context) != compared(&perl, input, context));
+    let differs = reaching.any(|input| compared(&own, input, context) != compared(&other, input, context));
     let of_policies = differs.then_some((Code::PolicyDiffers, 0..0));
     if won.is_empty() {
         return match inputs.iter().any(|input| problem(rule, input).find(0).is_some()) {

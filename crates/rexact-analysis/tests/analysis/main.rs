@@ -14,7 +14,6 @@ use rexact_analysis::{Budget, Context, DEFAULT_BUDGET, Matches, Subject};
 use rexact_engine::{Config, Matcher, Policy, RuleList};
 use rexact_language::Language;
 use rexact_reference::candidates::{Candidate, Problem};
-use rexact_reference::matching::StarRule;
 use rexact_syntax::ast::NodeKind;
 use rexact_testkit::generate::{Grammar, all_texts};
 
@@ -73,11 +72,12 @@ fn is_affordable(rule: &Matcher) -> bool {
 
 /// One rule, or now and then a few.
 fn random_rules(rng: &mut Rng) -> Vec<Arc<Matcher>> {
-    let (policy, whole) = (if rng.bool() { Policy::Longest } else { Policy::Perl }, rng.bool());
+    let (policy, whole) = (Policy::ALL[rng.usize(0..5) % 3], rng.bool());
+    let generate = if policy == Policy::Posix { Grammar::for_posix } else { Grammar::pattern };
     let count = if rng.u8(0..4) == 0 { rng.usize(2..4) } else { 1 };
     let mut rule = |_| {
         let depth = rng.u32(1..3);
-        let rules = std::iter::repeat_with(|| matcher(&Grammar::SMALL.pattern(rng, depth), policy, whole));
+        let rules = std::iter::repeat_with(|| matcher(&generate(&Grammar::SMALL, rng, depth), policy, whole));
         rules.into_iter().find(|rule| is_affordable(rule)).unwrap()
     };
     (0..count).map(&mut rule).collect()
@@ -89,13 +89,12 @@ fn show(rules: &[Arc<Matcher>]) -> String {
 }
 
 fn problem<'a>(matcher: &'a Matcher, text: &'a str) -> Problem<'a> {
-    let rule =
-        if matcher.config().policy == Policy::Perl { StarRule::CKleenePrime } else { StarRule::CKleene };
+    let order = rexact_testkit::order_of(matcher.config().policy.name());
     Problem {
         pattern: matcher.pattern(),
         text,
         hedge: &[],
-        rule,
+        order,
         whole: matcher.config().whole,
         only_winners: true,
     }

@@ -6,6 +6,7 @@ use rexact_analysis::explain;
 use rexact_charset::CharSet;
 use rexact_reference::hyperautomaton::{self, Hyperautomaton, Triple};
 use rexact_reference::inference::infer;
+use rexact_reference::matching::StarRule;
 use rexact_reference::matching::{Associations, associations};
 use rexact_reference::pattern::Pattern;
 use rexact_testkit::generate::{all_paper_patterns, paper_pattern, rounds};
@@ -157,6 +158,20 @@ fn both_hyperautomata_have_the_properties_of_theorem_3() {
                 );
                 assert_eq!(automaton.associations(text), expected, "{which}: {pattern} on {text:?}");
             }
+        }
+    }
+}
+
+#[test]
+fn a_type_can_need_exponentially_many_states() {
+    use rexact_testkit::generate::{any_letter, without_period};
+    for k in 1..6 {
+        let pattern = without_period(k).or(&any_letter().star());
+        let nodes = subject(vec![whole(&pattern.to_string())], context("[ab]*")).infer_nodes(0).unwrap();
+        let second = &nodes.iter().find(|node| node.name == "2").unwrap().values;
+        let words: Vec<String> = all_texts("ab", k).into_iter().filter(|word| word.len() == k).collect();
+        for (front, back) in words.iter().flat_map(|front| words.iter().map(move |back| (front, back))) {
+            assert_eq!(second.contains(&format!("{front}{back}")), front == back);
         }
     }
 }

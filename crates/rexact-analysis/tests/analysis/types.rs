@@ -82,7 +82,8 @@ fn types_equal_brute_force() {
             assert!(plain[index].exact, "{what}");
             assert_eq!(plain[index].values.words(999), Some(values.into_iter().collect()), "{what}");
             assert_eq!(plain[index].optional, optional, "{what}");
-            if field.groups.len() == 1 {
+            // Under `posix`, lists need a rule that is compiled for them, as the tests of trees have.
+            if field.groups.len() == 1 && rules[0].config().policy != Policy::Posix {
                 assert_eq!(lists[index].values.words(999), Some(every_round.into_iter().collect()), "{what}");
             }
         }

@@ -1,14 +1,35 @@
-//! `explain --xml`.
+//! `explain --xml`, and the notes that a tree pattern gets before it runs.
 
 use annotate_snippets::Level;
 use rexact::frontend::json::json;
-use rexact::frontend::{TreeExplanation, explain_tree, quote};
+use rexact::frontend::{TreeExplanation, explain_tree, quote, tree_traps};
 
-use crate::diagnostics::{BOLD, Diagnostic, GOOD, note, print, print_json};
+use crate::diagnostics::{BOLD, Diagnostic, GOOD, note, print, print_json, tell};
 use crate::failure::{Failure, Status};
 use crate::rules::Rules;
 
+/// They go to standard error, and change no status.
+pub fn note_traps(rules: &Rules) {
+    for (places, message) in &tree_traps(&rules.extractor) {
+        let diagnostic = Diagnostic {
+            level: Level::NOTE,
+            code: None,
+            message,
+            places,
+            other: (&[], ""),
+            fallback_origin: None,
+            note: None,
+            help: None,
+        };
+        tell(&diagnostic.render());
+    }
+}
+
 pub fn run(rules: &Rules, document: &str, as_json: bool) -> Result<Status, Failure> {
+    if !document.contains('<') {
+        return Err("explain takes the text of a record, not a file's name: try \"$(cat FILE)\"".into());
+    }
+    note_traps(rules);
     let TreeExplanation { outcome, invalid } = explain_tree(&rules.extractor, document)?;
     let number = |rule: usize| (rules.list.rules().len() > 1).then_some(rule + 1);
     match &outcome {

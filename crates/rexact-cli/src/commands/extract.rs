@@ -20,6 +20,7 @@ pub fn run(args: Extract, matches: &ArgMatches) -> Result<Status, Failure> {
     if args.rules.policy.is_none() && args.rules.dialect == Dialect::Rexact && !args.rules.is_xml() {
         note_other_policy(&rules);
     }
+    super::explain_tree::note_traps(&rules);
     files::run(&args.stream, &rules, |input, output| rules.extractor.write(input, output))
 }
 

@@ -11,12 +11,13 @@ use crate::failure::{Failure, Status};
 use crate::rules::read_dtd;
 
 fn undecided(is_xml: bool) -> String {
-    let or = if is_xml {
-        ".\n  Or a field takes other nodes in each, and no record was found on which their texts differ"
-    } else {
-        ""
+    let cause = match is_xml {
+        true => {
+            "a field takes other nodes in each, with the same text in all records tried; or --budget is too low"
+        }
+        false => "the budget ran out; --budget raises it",
     };
-    format!("{DOUBTFUL}undecided{DOUBTFUL:#}: the budget ran out; --budget raises it{or}\n")
+    format!("{DOUBTFUL}undecided{DOUBTFUL:#}: {cause}\n")
 }
 
 /// Prints a verdict, and the inputs that it is about.
@@ -116,7 +117,7 @@ fn diff_report(verdict: &Verdict<Difference>, labels: [&str; 2], is_xml: bool) -
                 (labels[1], show(&found.right)),
             ];
             let which =
-                (found.index > 0).then(|| format!(" in match {}", found.index + 1)).unwrap_or_default();
+                if found.index > 0 { format!(" in match {}", found.index + 1) } else { Default::default() };
             format!(
                 "{BAD}different{BAD:#}{which}\n{}",
                 rows.map(|(label, text)| format!("  {label:8} {text}\n")).concat()

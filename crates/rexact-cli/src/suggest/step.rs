@@ -40,8 +40,10 @@ pub struct Position<'a, 't> {
     /// The closing bracket or the delimiter, inside a part of the line.
     pub closer: Option<char>,
     /// The layout of what lies inside such a part, with the name for it if it has none.
-    pub inside: &'a dyn Fn(&[&'t str], char, &str) -> Vec<Piece>,
+    pub inside: InnerLayout<'a, 't>,
 }
+
+type InnerLayout<'a, 't> = &'a dyn Fn(&[&'t str], char, &str) -> Vec<Piece>;
 
 patterns! {
     WORD = r"^[a-zA-Z]+\d?\b";
@@ -268,8 +270,7 @@ impl<'t> Position<'_, 't> {
             let body = if spaced == 0.0 { "%{NOTSPACE}" } else { (spaced < 0.7).then_some(r"\S.*?")? };
             let is_header = (self.has("level") || self.has("time")) && !self.has("method");
             let found = taken(all(&UP_TO_DASH)?);
-            let dash =
-                present(&found).iter().all(|text| text.ends_with(" -")).then_some(" +-").unwrap_or(" +--?");
+            let dash = if present(&found).iter().all(|text| text.ends_with(" -")) { " +-" } else { " +--?" };
             return is_header
                 .then(|| step(vec![string(&names, body), syntax(dash)], &found, 0, Role::Last))?;
         };

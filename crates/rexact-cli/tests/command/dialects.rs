@@ -176,3 +176,21 @@ fn the_stock_definitions_give_the_fields_that_ruby_gives() {
     }
     assert!(matched >= lines.len());
 }
+
+#[test]
+fn the_policy_posix_takes_the_longest_of_everything() {
+    let rounds = r"(?:(?<word>[a-z]) |(?<digit>\d))+";
+    assert_records(&["--policy", "posix", rounds], "a b 1", json!([{"word": null, "digit": 1}]));
+    assert_records(
+        &["--policy", "posix", "--lists", rounds],
+        "a b 1",
+        json!([{"word": ["a", "b"], "digit": [1]}]),
+    );
+    let found = run(&["diff", "--json", "--policy", "perl", "--other-policy", "posix", "(?<v>a|ab)"]).json();
+    assert_eq!(
+        [&found["counterexample"]["left"], &found["counterexample"]["right"]],
+        [&json!({"v": "a"}), &json!({"v": "ab"})]
+    );
+    assert_eq!(run(&["check", "--policy", "posix", "(?<v>a|ab)b", "--field", "v=.+?"]).status, 0);
+    run(&["infer", "--policy", "posix", "a*?"]).says(2, &["`posix` has no lazy repeat"]);
+}

@@ -242,3 +242,33 @@ fn suggestions_take_every_record_of_real_documents() {
         assert_eq!(run(&[&["check", "--total"], &arguments[..]].concat()).status, 0, "{record}");
     }
 }
+
+#[test]
+fn common_mistakes_get_a_hint() {
+    extract("<r> ... (?<v><a/>)? ... </r>", "<r/>").says(0, &["move the first `...` inside"]);
+    let run = extract("<r> (?: ... (?<v><a/>))? ... </r>", "<r><b/><a>x</a></r>");
+    assert_eq!(run.is_quiet().records(), texts(&["x"]));
+    extract("<r k='two words'/>", "<r k='two words'/>").says(1, &["write `[ ]`"]);
+    extract("<r>a&amp;b</r>", "<r>a&amp;b</r>").says(1, &["a reference stands for"]);
+    extract("<r><a/>*</r>", "<r>\n</r>").says(1, &[r"`\s*` takes"]);
+    let files = [("r.dtd", DTD), ("names.dtd", "<!ENTITY nbsp '&#160;'>"), ("in.xml", "<r>&nbsp;</r>")];
+    let folder = Folder::with(&files.map(|(name, text)| (name, text.as_bytes())));
+    folder.run(&["check", "--dtd", "r.dtd", "--total", "<typo/>"]).says(2, &["declares no element"]);
+    folder.run(&["diff", "--dtd", "r.dtd", "<typo/>", "<typo>x</>"]).says(2, &["declares no element"]);
+    assert_eq!(folder.run(&["extract", "--dtd", "names.dtd", TEXT, "in.xml"]).records(), texts(&["\u{A0}"]));
+}
+
+#[test]
+fn a_suggestion_keeps_the_members_of_a_round_together() {
+    let dtd =
+        "<!ELEMENT r (k, (a | b))*> <!ELEMENT k (#PCDATA)> <!ELEMENT a (#PCDATA)> <!ELEMENT b (#PCDATA)>";
+    let folder =
+        Folder::with(&[("r.dtd", dtd.as_bytes()), ("in.xml", b"<r><k>1</k><b>x</b><k>2</k><a>y</a></r>")]);
+    let arguments =
+        data::strings(&folder.run(&["suggest", "--json", "--dtd", "r.dtd", "--record", "r"]).json(), "args");
+    let rounds = json!([{"k": "1", "a": null, "b": "x"}, {"k": "2", "a": "y", "b": null}]);
+    assert_eq!(
+        folder.run(&["extract", "--xml", &arguments[2], "in.xml"]).records(),
+        json!([{"k_group": rounds}])
+    );
+}

@@ -23,26 +23,33 @@ pub fn orders_agree(repeat: &Repeat) -> bool {
     if pieces.all(|piece| matches!(piece, Hir::Atomic(_)) || piece.fixed_length().is_some()) {
         return true;
     }
-    if !nests_fewer_repeats(body, DEEPEST)
-        || body.size() > LARGEST
-        || body.any(&|hir| matches!(hir, Hir::Repeat(inner) if inner.ranked))
-    {
+    if !is_provable(body) {
         return false;
     }
     // Two rounds that are owed and two that are not show all the ways in which rounds can follow one another.
     let Count { min, max, lazy } = repeat.count;
     let count = Count { min: min.min(2), max: max.map(|max| min.min(2) + (max - min).min(2)), lazy };
     let whole = Hir::Repeat(Box::new(Repeat { count, ..repeat.clone() }));
-    if whole.size() > LARGEST {
-        return false;
-    }
-    let prunes = body.any(&|hir| matches!(hir, Hir::Atomic(_) | Hir::Assertion(_) | Hir::Look(..)));
-    let (program, start) = Program::of_piece(&whole, &[]);
-    let after_chars = program.nodes.iter().filter_map(|node| match node {
-        Node::Char { next, .. } => Some(*next),
-        _ => None,
-    });
-    after_chars.chain([start]).all(|from| is_orderly(&program, from, repeat.count.lazy, prunes))
+    whole.size() <= LARGEST && has_one_path(&whole, lazy)
+}
+
+/// Whether backtracking meets the ends of any piece from the farthest to the nearest.
+pub fn ends_in_order(piece: &Hir) -> bool {
+    piece.as_class_loop().is_some_and(|(_, count)| !count.lazy)
+        || is_provable(piece) && has_one_path(piece, false)
+}
+
+fn is_provable(hir: &Hir) -> bool {
+    nests_fewer_repeats(hir, DEEPEST)
+        && hir.size() <= LARGEST
+        && !hir.any(&|hir| matches!(hir, Hir::Repeat(inner) if inner.ranked))
+}
+
+fn has_one_path(piece: &Hir, lazy: bool) -> bool {
+    let prunes = piece.any(&|hir| matches!(hir, Hir::Atomic(_) | Hir::Assertion(_) | Hir::Look(..)));
+    let (program, start) = Program::of_piece(piece, &[]);
+    let after_chars = program.nodes.iter().filter_map(|node| node.after_char());
+    after_chars.chain([start]).all(|from| is_orderly(&program, from, lazy, prunes))
 }
 
 fn nests_fewer_repeats(hir: &Hir, limit: usize) -> bool {

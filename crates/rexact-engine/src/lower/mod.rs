@@ -1,35 +1,40 @@
 //! From the syntax tree to the lowered one. The policy is spent here: no matcher reads it.
 
 mod agreement;
+mod posix;
 
 use rexact_charset::CharSet;
 use rexact_syntax::ast::{Assertion, Count, Look, Node, NodeKind, Side};
-use rexact_syntax::{Dialect, EmptyRounds, Pattern, Shape};
+use rexact_syntax::{Dialect, EmptyRounds, Error, Pattern, Shape};
 use rustc_hash::FxHashMap;
 
 pub(crate) use self::agreement::orders_agree;
+use crate::Config;
 use crate::hir::{Hir, Lowered, Repeat, Slot};
 
-/// Which candidate of a repeat is preferred.
+/// Which match is preferred, where a text has several.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Policy {
-    /// The one that ends farthest, or nearest if the repeat is lazy.
+    /// The first alternative, and the repeat that ends farthest, or nearest if it is lazy.
     #[default]
     Longest,
-    /// One more round before stopping, as PCRE2 backtracks.
+    /// The first alternative, and one more round before stopping, as PCRE2 backtracks.
     Perl,
+    /// The longest match, and in it the longest text for each part in turn, as POSIX says for `sed` and `awk`.
+    Posix,
 }
 
 impl Policy {
     /// Every policy.
-    pub const ALL: &[Policy] = &[Policy::Longest, Policy::Perl];
+    pub const ALL: &[Policy] = &[Policy::Longest, Policy::Perl, Policy::Posix];
 
-    /// `longest` or `perl`.
+    /// `longest`, `perl` or `posix`.
     pub fn name(self) -> &'static str {
         match self {
             Policy::Longest => "longest",
             Policy::Perl => "perl",
+            Policy::Posix => "posix",
         }
     }
 
@@ -38,9 +43,16 @@ impl Policy {
         if dialect == Dialect::Rexact { Policy::Longest } else { Policy::Perl }
     }
 
+    /// The one that it is compared with, unless another is named.
     #[doc(hidden)]
     pub fn other(self) -> Policy {
         if self == Policy::Perl { Policy::Longest } else { Policy::Perl }
+    }
+
+    #[doc(hidden)]
+    pub fn difference_in_words(self) -> String {
+        let own = if self == Policy::Perl { self.other() } else { self };
+        format!("the policies `{}` and `perl` give other field values", own.name())
     }
 
     /// The policy with this [`name`](Policy::name).
@@ -105,18 +117,21 @@ impl Probes {
     }
 }
 
-pub fn lower(pattern: &Pattern, policy: Policy, whole: bool, probes: &Probes) -> Lowered {
-    lower_with_caret(pattern, policy, whole, probes).0
+pub fn lower(pattern: &Pattern, config: &Config, probes: &Probes) -> Lowered {
+    lower_with_caret(pattern, config, probes).0
+}
+
+/// Refuses what the policy has no meaning for.
+pub(crate) fn check(pattern: &Pattern, policy: Policy) -> Result<(), Error> {
+    if policy == Policy::Posix { posix::check(pattern) } else { Ok(()) }
 }
 
 /// Also tells whether a leading `^` was taken out.
-pub(crate) fn lower_with_caret(
-    pattern: &Pattern,
-    policy: Policy,
-    whole: bool,
-    probes: &Probes,
-) -> (Lowered, bool) {
-    surrounded(pattern, Lowering::new(pattern, policy, probes).node(&pattern.root), whole)
+pub(crate) fn lower_with_caret(pattern: &Pattern, config: &Config, probes: &Probes) -> (Lowered, bool) {
+    let mut lowering = Lowering::new(pattern, config.policy, probes);
+    lowering.reset_slots = if config.keeps_every_round { 0 } else { 2 * pattern.capture_count() as Slot };
+    let body = lowering.node(&pattern.root);
+    surrounded(pattern, if config.whole { body } else { lowering.with_free_end(body) }, config.whole)
 }
 
 /// The choices that a backtracking engine has, each one kept even where it changes no match.
@@ -187,8 +202,10 @@ struct Lowering<'a> {
     /// The extra capture of each group that shares its name.
     shared: FxHashMap<usize, usize>,
     open_shared: Vec<usize>,
-    /// False inside a negative look-around.
+    /// False inside a negative look-around, and under `posix` in a round that is not the last.
     keeps_groups: bool,
+    /// Under `posix`, the slots below this have their values from the last round alone.
+    reset_slots: Slot,
     /// Nothing is merged or left out.
     is_literal: bool,
 }
@@ -205,6 +222,7 @@ impl<'a> Lowering<'a> {
             shared,
             open_shared: Vec::new(),
             keeps_groups: true,
+            reset_slots: 0,
             is_literal: false,
         }
     }
@@ -229,10 +247,16 @@ impl<'a> Lowering<'a> {
         captured(hir, self.probes.at(Site::Whole(identity(node))))
     }
 
+    /// For a piece whose end nothing around it fixes.
+    fn with_free_end(&self, piece: Hir) -> Hir {
+        if self.policy == Policy::Posix { posix::longest(piece) } else { piece }
+    }
+
     fn look_around(&mut self, body: &Node, look: Look) -> Hir {
         let outside = self.keeps_groups;
         self.keeps_groups &= !look.negated;
         let body = self.node(body);
+        let body = if look.behind || !body.has_saves() { body } else { self.with_free_end(body) };
         self.keeps_groups = outside;
         let around = |body| Hir::Look(Box::new(body), look);
         match body {
@@ -258,7 +282,8 @@ impl<'a> Lowering<'a> {
                 pieces.push(Hir::Save(2 * capture as Slot));
                 closes.push(Hir::Save(2 * capture as Slot + 1));
             }
-            pieces.push(self.node(item));
+            let piece = self.node(item);
+            pieces.push(if index + 1 < items.len() { self.with_free_end(piece) } else { piece });
         }
         Hir::concat(pieces.into_iter().chain(closes.into_iter().rev()))
     }
@@ -282,14 +307,25 @@ impl<'a> Lowering<'a> {
         captured(body, [number].into_iter().chain(shared))
     }
 
-    fn repeat(&mut self, node: &Node, body: &Node, count: Count) -> Hir {
-        let body = self.node(body);
+    fn repeat(&mut self, node: &Node, round: &Node, count: Count) -> Hir {
+        let body = self.node(round);
         if let Some(capture) = self.probes.at(Site::Skipped(identity(node))) {
             let skipped = captured(Hir::concat([]), [capture]);
             return Hir::Alternation(if count.lazy { vec![skipped, body] } else { vec![body, skipped] });
         }
         let extra_round = self.probes.at(Site::ExtraRound(identity(node))).map(|capture| 2 * capture as Slot);
         let mut repeat = Repeat { extra_round, ..Repeat::unranked(body, count) };
+        if self.policy == Policy::Posix {
+            let has_several = count.max.is_none_or(|max| max > 1);
+            let earlier =
+                (has_several && posix::has_stale_slots(&repeat.body, self.reset_slots)).then(|| {
+                    let outside = std::mem::replace(&mut self.keeps_groups, false);
+                    let body = self.node(round);
+                    self.keeps_groups = outside;
+                    body
+                });
+            return posix::repeat(repeat, earlier);
+        }
         if self.policy == Policy::Perl && repeat.body.can_be_empty() && count.max != Some(1) {
             match self.empty_rounds {
                 EmptyRounds::Optional => repeat.ends_empty_from = count.min + 1,

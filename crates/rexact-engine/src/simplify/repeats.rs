@@ -13,7 +13,7 @@ const LARGEST_COPIED: u64 = 64;
 const STAR: Count = Count { min: 0, max: None, lazy: false };
 
 pub fn simplified(mut repeat: Repeat) -> Hir {
-    if repeat.count.min == 1 && repeat.count.is_fixed() {
+    if repeat.count.min == 1 && repeat.count.is_fixed() && !repeat.ranked {
         return repeat.body;
     }
     let is_plain =

@@ -62,6 +62,7 @@ fn add_leaves<'c>(column: &'c mut Column, is_in_list: bool, is_key: bool, leaves
 impl Layout {
     /// The subject's context must hold every record that will be extracted.
     pub fn new(subject: Subject, trees: Option<Arc<Trees>>, options: &Options) -> Result<Layout, String> {
+        let subject = if options.lists || options.nest { subject.keeping_every_round() } else { subject };
         let surroundings = Surroundings::parse(options.timezone.as_deref(), options.until.as_deref())?;
         let is_logstash = subject.rules().iter().any(|rule| rule.pattern().dialect == Dialect::Logstash);
         let mut options = options.clone();

@@ -48,8 +48,7 @@ pub fn parse(text: &str, options: &Options) -> Result<Pattern, Error> {
         return match pattern
             .root
             .children()
-            .iter()
-            .nth(1)
+            .get(1)
             .filter(|_| Element::of(&pattern.elements, &pattern.root).is_none())
         {
             Some(second) => Err(pattern.error(

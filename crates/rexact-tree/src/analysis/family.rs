@@ -135,7 +135,7 @@ impl Slot {
 
 impl<'t> Universe<'t> {
     pub fn new(trees: &'t Trees, steps: u64) -> Universe<'t> {
-        let smallest = Smallest::new(trees.dtd.as_ref().map(|dtd| &*dtd.declarations));
+        let smallest = Smallest::new(trees.grammar());
         Universe {
             trees,
             smallest,

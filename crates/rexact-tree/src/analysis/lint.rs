@@ -191,6 +191,10 @@ impl Questions<'_> {
             };
             (finding.rule, finding.outcome, finding.input) =
                 (rule, finding.outcome.take().map(spelled), record);
+            if finding.code == Code::Ambiguous && !family.children.is_empty() {
+                finding.help =
+                    Some("name the children that may stand there, in place of `...` or `.*`".into());
+            }
             lints.findings.push(finding);
         }
         let own = lints.findings.split_off(first);
@@ -269,7 +273,7 @@ impl Questions<'_> {
                     Code::PolicyDiffers,
                     rule,
                     places,
-                    "the policies `longest` and `perl` give other field values".into(),
+                    trees.rules[rule].config().policy.difference_in_words(),
                 );
                 (finding.outcome, finding.input) = (Some(format!("on {}", found.input)), Some(found.input));
                 finding.help = Some("`rexact diff` shows both".into());

@@ -18,7 +18,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use rexact_analysis::{Counterexample, Verdict, language_of_matcher};
-use rexact_engine::{Config, Matcher};
+use rexact_engine::{Config, Matcher, Policy};
 use rexact_language::{Budgeted, Exhausted};
 use rexact_syntax::{Error, ErrorKind};
 
@@ -56,7 +56,23 @@ fn run(
 }
 
 impl Questions<'_> {
+    /// Where the DTD has no record at all, every claim would hold.
+    pub fn expect_records(&self) -> Result<(), Error> {
+        let (trees, is_record) = (self.trees, self.trees.name_test());
+        let is_declared = |own: &rexact_xml::dtd::Element| own.content.is_some() && is_record(&own.name);
+        if trees.grammar().is_none_or(|dtd| dtd.elements.iter().any(is_declared)) {
+            return Ok(());
+        }
+        let message = "the DTD declares no element of this name, so there is no record to ask about";
+        Err(trees.pattern(0).error(
+            ErrorKind::UnknownField,
+            message,
+            trees.elements[trees.roots[0]].markup.tag,
+        ))
+    }
+
     pub fn check(&self, claims: &[Claim<'_>]) -> Result<Verdict<Counterexample>, Error> {
+        self.expect_records()?;
         let (mut found, mut is_open) = (Vec::new(), false);
         for (index, claim) in claims.iter().enumerate() {
             let outcome = match *claim {
@@ -98,6 +114,9 @@ impl Questions<'_> {
         }
         let mut config: Config = own.rules[0].config().clone();
         (config.syntax.ignore_case, config.syntax.origin) = (false, Default::default());
+        if config.policy == Policy::Posix {
+            config.policy = Policy::Longest;
+        }
         // The expected hedges are the content of one more rule, whose element patterns get letters beside the field's.
         let guest = Arc::new(Matcher::new(&format!("<*>{expected}\n</>"), &config)?);
         let trees = Trees::new(&[&own.rules[..], &[guest]].concat(), own.dtd.clone());

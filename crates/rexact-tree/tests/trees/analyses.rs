@@ -10,7 +10,7 @@ use rexact_syntax::ast::{Node, NodeKind};
 use rexact_testkit::generate::rounds;
 use rexact_tree::{Claim, Questions};
 
-use super::generate::{Patterns, Schema};
+use super::generate::{Patterns, Schema, fit_for};
 use super::*;
 
 struct Case {
@@ -39,11 +39,11 @@ fn cases(count: u64) -> impl Iterator<Item = Case> {
                 break (schema, records);
             }
         };
-        let (policy, dtd) =
-            (rng.choice([Policy::Longest, Policy::Perl]).unwrap(), (seed % 4 < 3).then(|| schema.dtd()));
+        let (policy, dtd) = (Policy::ALL[rng.usize(0..5) % 3], (seed % 4 < 3).then(|| schema.dtd()));
         // Most patterns match nothing, and would test little.
         let mut rule = |_| loop {
             let pattern = Patterns { rng: &mut rng, fields: Some(0), has_text: !is_finite }.record();
+            let pattern = fit_for(policy, pattern);
             let rule = compiled(&pattern, policy);
             if rng.u8(0..20) == 0 || records.iter().any(|record| reference(&rule, record).is_some()) {
                 break (pattern, rule);
@@ -222,9 +222,9 @@ fn verdicts_are_right() {
     for mut case in cases(400) {
         let policy = case.rules[0].config().policy;
         let mut patterns = Patterns { rng: &mut case.rng, fields: None, has_text: !case.is_finite };
-        let expected = format!("(?:{})*", patterns.sequence(1));
+        let expected = fit_for(policy, format!("(?:{})*", patterns.sequence(1)));
         patterns.fields = Some(0);
-        let other = patterns.record();
+        let other = fit_for(policy, patterns.record());
         let (questions, input) = (case.questions(), |found: rexact_analysis::Counterexample| found.input);
         let verdict = questions.check(&[Claim::Total]).unwrap();
         note(

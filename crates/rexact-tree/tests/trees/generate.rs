@@ -1,6 +1,7 @@
 //! Seeded tree patterns, DTDs and records, over the elements `r`, `a`, `b` and `c` and the attribute `k`.
 
 use fastrand::Rng;
+use rexact_engine::Policy;
 use rexact_reference::hedges::{Hedge, Tree, characters};
 use rexact_testkit::generate::pick;
 
@@ -65,6 +66,12 @@ impl Patterns<'_> {
         };
         atom + pick(self.rng, &["", "", "", "", "?", "?", "*", "*", "+", "*?", "{2}", "{0,2}"])
     }
+}
+
+/// `posix` refuses what is lazy or atomic.
+pub fn fit_for(policy: Policy, pattern: String) -> String {
+    let greedy = || pattern.replace("...", ".*").replace("*?", "*").replace("(?>", "(?:");
+    if policy == Policy::Posix { greedy() } else { pattern }
 }
 
 #[derive(Clone, Debug)]

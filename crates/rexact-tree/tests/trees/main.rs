@@ -10,7 +10,6 @@ use rexact_analysis::Fields;
 use rexact_engine::{Config, Matcher, Policy};
 use rexact_reference::candidates::Candidate;
 use rexact_reference::hedges::{self, Tree};
-use rexact_reference::matching::StarRule;
 use rexact_tree::Trees;
 use rexact_xml::{Dtd, Parser};
 
@@ -25,8 +24,7 @@ fn compiled(pattern: &str, policy: Policy) -> Arc<Matcher> {
 }
 
 fn reference(rule: &Matcher, record: &Tree) -> Option<Candidate> {
-    let star = if rule.config().policy == Policy::Perl { StarRule::CKleenePrime } else { StarRule::CKleene };
-    hedges::find(rule.pattern(), record, star)
+    hedges::find(rule.pattern(), record, rexact_testkit::order_of(rule.config().policy.name()))
 }
 
 fn first_match(rules: &[Arc<Matcher>], record: &Tree) -> Option<(usize, Candidate)> {

@@ -3,7 +3,7 @@ use rexact_engine::FastPath;
 use rexact_testkit::generate::rounds;
 use rexact_tree::Matching;
 
-use super::generate::{Patterns, Schema};
+use super::generate::{Patterns, Schema, fit_for};
 use super::*;
 
 /// With a newline around each child, wherever that is layout.
@@ -21,7 +21,8 @@ fn matches_are_those_of_the_reference() {
     for seed in 0..rounds(600) {
         let rng = &mut Rng::with_seed(seed);
         let pattern = Patterns { rng, fields: Some(0), has_text: true }.record();
-        let policy = [Policy::Longest, Policy::Perl][seed as usize % 2];
+        let policy = Policy::ALL[seed as usize % 3];
+        let pattern = fit_for(policy, pattern);
         let rule = compiled(&pattern, policy);
         let plain =
             Arc::new(rule.with_config(&Config { fast_path: FastPath::Off, ..config(policy) }).unwrap());

@@ -52,7 +52,8 @@ pub fn read_file(path: &Path, read: Read<'_>) -> Parsed<(Declarations, Vec<(Path
     outcome.map_err(|cause| {
         place.map_or(cause.clone(), |(file, line)| format!("{}:{line}: {cause}", file.display()))
     })?;
-    match reader.found.elements.iter().any(|element| element.content.is_some()) {
+    let has_only_entities = reader.found.elements.is_empty() && !reader.found.entities.is_empty();
+    match has_only_entities || reader.found.elements.iter().any(|element| element.content.is_some()) {
         true => Ok((reader.found, reader.files)),
         false => Err(format!("{} declares no element, so it is no DTD", path.display())),
     }
@@ -262,6 +263,8 @@ impl<'a> Reader<'a> {
                     other => return Err(format!("`<!{other}` is no declaration")),
                 }
                 self.expect(">")?;
+            } else if self.rest().starts_with('<') {
+                return Err("expected a declaration, and found an element: an XML Schema is no DTD, nor is a document with no DOCTYPE".into());
             } else {
                 return Err("expected a declaration, such as `<!ELEMENT`".into());
             }

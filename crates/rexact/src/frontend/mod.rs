@@ -23,5 +23,5 @@ pub use self::records::{
     types_with_advice,
 };
 pub use self::trees::{
-    Parting, TreeExplanation, explain_tree, pattern_for, set_tree, split_trees, tree_types,
+    Parting, TreeExplanation, explain_tree, pattern_for, set_tree, split_trees, tree_traps, tree_types,
 };

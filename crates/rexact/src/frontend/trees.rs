@@ -59,3 +59,8 @@ pub fn tree_types(extractor: &Extractor) -> Result<Vec<(FieldType, Option<String
         .map(|(kind, field)| (field, kind))
         .collect())
 }
+
+/// What is likely not meant, with its place.
+pub fn tree_traps(extractor: &Extractor) -> Vec<(Vec<rexact_syntax::Place>, &'static str)> {
+    extractor.task.trees.as_ref().map(|trees| trees.traps()).unwrap_or_default()
+}
