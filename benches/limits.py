@@ -29,20 +29,42 @@ HARD: list[tuple[str, str, list[str]]] = [
     ("60 nested stars", "(" * 60 + "a" + ")*" * 60, []),
     ("Unicode classes under counts", r"(\p{L}{1,1000})(\w{1000}|\P{N}{2,5000})", ["--unicode"]),
     ("definitions that double 40 times", "%{D40}", DOUBLING),
+    ("100 nested choices under stars", "(a|" * 100 + "b" + ")*" * 100, []),
+    ("XML: 100 nested elements", "<a>(?<v>" * 100 + ".*" + ")*</>" * 100, ["--xml"]),
+    (
+        "XML: 40 overlapping elements",
+        "<a>" + "".join(f'(?<f{n}><* k{n}="x"/>)*' for n in range(40)) + ".*</>",
+        ["--xml"],
+    ),
+]
+COMMANDS = [
+    "extract",
+    "extract --nest --times",
+    "extract --policy posix",
+    "infer",
+    "infer --all",
+    "lint",
+    "lint --backtracking",
+    "diff --other-policy posix",
 ]
 
 
 def hard_patterns(folder: Path) -> None:
-    print("| pattern | extract | infer | lint |\n| --- | --- | --- | --- |")
+    print("| pattern |", *(f"`{command}` |" for command in COMMANDS))
+    print("| --- " * (len(COMMANDS) + 1) + "|")
     noise = "".join(random.Random(1).choices("ab", k=20_000))
     (folder / "log").write_text(f"{'a' * 5000}b\nword8999 k8999=1\n{noise}\n{'é' * 3000}\n")
+    rng = random.Random(1)
+    children = ("<a " + " ".join(f'k{n}="x"' for n in rng.sample(range(40), 9)) + "/>" for _ in range(20_000))
+    (folder / "xml").write_text(f"<a>{''.join(children)}{'<a>' * 200}{'</a>' * 200}</a>")
     for name, pattern, flags in HARD:
         (folder / "rule").write_text(pattern)
         cells = []
-        for command in (["extract", str(folder / "log")], ["infer"], ["lint"]):
-            run = measure([REXACT, *command, "-f", str(folder / "rule"), *flags], GIBIBYTE, SECONDS)
-            outcome = {0: "answers", 1: "answers", 2: "refuses", 3: "undecided"}.get(run.status, "FAILS")
-            cells.append(f"{outcome}, {run.seconds:.1f} s, {run.megabytes:.0f} MB")
+        for command in map(str.split, COMMANDS):
+            text = [str(folder / ("xml" if "--xml" in flags else "log"))] if command[0] == "extract" else []
+            run = measure([REXACT, *command, *text, "-f", str(folder / "rule"), *flags], GIBIBYTE, SECONDS)
+            outcome = {0: "", 1: "", 2: "refuses, ", 3: "undecided, "}.get(run.status, "FAILS, ")
+            cells.append(f"{outcome}{run.seconds:.1f} s, {run.megabytes:.0f} MB")
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
 

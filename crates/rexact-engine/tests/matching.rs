@@ -86,32 +86,30 @@ fn recorded_cases() {
     }
 }
 
+fn assert_equal_to_the_reference(pattern: &str, policy: Policy, whole: bool, texts: &[String]) {
+    let (mut engines, order) =
+        (Engine::each(pattern, policy, whole), rexact_testkit::order_of(policy.name()));
+    let parsed = engines[0].matcher.pattern().clone();
+    let groups = (0..parsed.group_names.len()).map(|group| vec![group]);
+    let wanted: Vec<Vec<usize>> =
+        groups.chain(parsed.fields.iter().map(|field| field.groups.clone())).collect();
+    for text in texts {
+        let found =
+            Problem { pattern: &parsed, text, hedge: &[], order, whole, only_winners: true }.find_all();
+        let expected: Vec<Spans> =
+            found.iter().map(|one| wanted.iter().map(|g| one.span(g)).collect()).collect();
+        engines.iter_mut().for_each(|engine| engine.assert_all(text, &expected));
+    }
+}
+
 #[test]
 fn random_patterns_equal_the_reference_on_all_short_texts() {
     let texts = [all_texts("ab", 5), all_texts("ab-", 3)].concat();
     for seed in 0..rounds(500) {
         let mut rng = Rng::with_seed(seed);
         let (pattern, whole) = (Grammar::SMALL.pattern(&mut rng, 2), rng.bool());
-        for (policy, rule) in POLICIES {
-            let mut engines = Engine::each(&pattern, policy, whole);
-            let parsed = engines[0].matcher.pattern().clone();
-            let groups = (0..parsed.group_names.len()).map(|group| vec![group]);
-            let wanted: Vec<Vec<usize>> =
-                groups.chain(parsed.fields.iter().map(|field| field.groups.clone())).collect();
-            for text in &texts {
-                let found = Problem {
-                    pattern: &parsed,
-                    text,
-                    hedge: &[],
-                    order: Order::Paper(rule),
-                    whole,
-                    only_winners: true,
-                }
-                .find_all();
-                let expected: Vec<Spans> =
-                    found.iter().map(|one| wanted.iter().map(|g| one.span(g)).collect()).collect();
-                engines.iter_mut().for_each(|engine| engine.assert_all(text, &expected));
-            }
+        for (policy, _) in POLICIES {
+            assert_equal_to_the_reference(&pattern, policy, whole, &texts);
         }
     }
 }
@@ -140,26 +138,7 @@ fn posix_equals_the_reference() {
             0 => (counted.for_posix(&mut rng, seed as u32 % 2), &runs),
             _ => (Grammar::SMALL.for_posix(&mut rng, 2), &texts),
         };
-        let whole = rng.bool();
-        let mut engines = Engine::each(&pattern, Policy::Posix, whole);
-        let parsed = engines[0].matcher.pattern().clone();
-        let groups = (0..parsed.group_names.len()).map(|group| vec![group]);
-        let wanted: Vec<Vec<usize>> =
-            groups.chain(parsed.fields.iter().map(|field| field.groups.clone())).collect();
-        for text in texts {
-            let found = Problem {
-                pattern: &parsed,
-                text,
-                hedge: &[],
-                order: Order::Posix,
-                whole,
-                only_winners: true,
-            }
-            .find_all();
-            let expected: Vec<Spans> =
-                found.iter().map(|one| wanted.iter().map(|g| one.span(g)).collect()).collect();
-            engines.iter_mut().for_each(|engine| engine.assert_all(text, &expected));
-        }
+        assert_equal_to_the_reference(&pattern, Policy::Posix, rng.bool(), texts);
     }
 }
 

@@ -79,7 +79,7 @@ fn number_at_front(text: &str, is_float: bool) -> Cow<'_, str> {
     let is_digit = |at: usize| bytes.get(at).is_some_and(u8::is_ascii_digit);
     let after_digits = |from: usize| {
         (from..)
-            .find(|&at| !is_digit(at) && !(at > from && bytes.get(at) == Some(&b'_') && is_digit(at + 1)))
+            .find(|&at| !(is_digit(at) || at > from && bytes.get(at) == Some(&b'_') && is_digit(at + 1)))
             .unwrap_or(from)
     };
     let after_sign = |at: usize| at + usize::from(matches!(bytes.get(at), Some(b'+' | b'-')));

@@ -25,6 +25,26 @@ const MOST_SUSPECTS: usize = 12;
 /// The records that are built around one suspect: a smallest one, and then some with text by chance.
 const ATTEMPTS: u64 = 24;
 
+/// So many values of one record are picked by chance, and the others are the smallest.
+const MOST_PICKS: u32 = 60;
+
+struct Chance {
+    rng: Rng,
+    picks: u32,
+}
+
+impl Chance {
+    /// With the seed 0, nothing is left to chance.
+    fn new(seed: u64) -> Chance {
+        Chance { rng: Rng::with_seed(seed), picks: if seed == 0 { 0 } else { MOST_PICKS } }
+    }
+
+    fn pick(&mut self) -> Option<&mut Rng> {
+        self.picks = self.picks.checked_sub(1)?;
+        Some(&mut self.rng)
+    }
+}
+
 /// An element in which one slot has a word of these classes. At one index of it, a suspect below may stand.
 #[derive(Clone)]
 struct Suspect {
@@ -78,8 +98,7 @@ impl Questions<'_> {
             let suspects = comparer.suspects(child, pair);
             is_open |= !matches!(suspects.as_deref(), Ok([]));
             for suspect in suspects.unwrap_or_default() {
-                let record =
-                    |seed| universe.around(&suspect, &mut (seed > 0).then(|| Rng::with_seed(seed))).markup;
+                let record = |seed| universe.around(&suspect, &mut Chance::new(seed)).markup;
                 found.extend((0..ATTEMPTS).map(record).filter_map(confirm).take(4));
             }
         }
@@ -242,7 +261,7 @@ impl Comparer<'_, '_> {
 }
 
 impl Universe<'_> {
-    fn around(&self, suspect: &Suspect, chance: &mut Option<Rng>) -> Spelled {
+    fn around(&self, suspect: &Suspect, chance: &mut Chance) -> Spelled {
         let family = &self.families[suspect.family];
         self.element_with(family, &suspect.cases, &mut |slot, values| {
             if slot != suspect.slot {
@@ -258,9 +277,9 @@ impl Universe<'_> {
         })
     }
 
-    fn some_value(&self, children: &[Child], values: &Language, chance: &mut Option<Rng>) -> Spelled {
+    fn some_value(&self, children: &[Child], values: &Language, chance: &mut Chance) -> Spelled {
         let word = chance
-            .as_mut()
+            .pick()
             .and_then(|rng| rng.choice(values.examples()))
             .or_else(|| values.shortest_word())
             .unwrap_or_default();
@@ -274,9 +293,9 @@ impl Universe<'_> {
         })
     }
 
-    fn some_node(&self, children: &[Child], class: &CharSet, chance: &mut Option<Rng>) -> Spelled {
+    fn some_node(&self, children: &[Child], class: &CharSet, chance: &mut Chance) -> Spelled {
         let plain = class.most_readable().unwrap_or('a');
-        let (Some(rng), child) = (chance.as_mut(), index_of(plain).map(|at| children[at])) else {
+        let (Some(rng), child) = (chance.pick(), index_of(plain).map(|at| children[at])) else {
             return self.spell(children, &plain.to_string());
         };
         let Some((family, letter)) = child.map(|(family, letter)| (&self.families[family], letter)) else {

@@ -19,6 +19,8 @@ use crate::trees::Trees;
 pub const LETTERS: (char, char) = ('\u{100001}', '\u{10FFFD}');
 pub const STAND_IN: char = '\u{100000}';
 
+const LARGEST_EXAMPLE: usize = 1 << 20;
+
 /// One bit for each element pattern of a family.
 pub type Satisfied = u128;
 /// A family, and the index of one of its letters. The `n`th of a level is the `n`th of the [`LETTERS`].
@@ -363,7 +365,7 @@ impl<'t> Universe<'t> {
                 // What the slots so far leave, and one choice of their cases that does.
                 let mut partial = BTreeMap::from([(all, Vec::new())]);
                 for (index, slot) in family.slots.iter().enumerate() {
-                    self.budget.spend(8 * partial.len() * slot.cases.len())?;
+                    self.budget.spend((32 + 4 * index) * partial.len() * slot.cases.len())?;
                     for (satisfied, cases) in std::mem::take(&mut partial) {
                         for next in (0..slot.cases.len()).filter(|&next| index != own || next == case) {
                             partial
@@ -373,6 +375,7 @@ impl<'t> Universe<'t> {
                     }
                 }
                 for (satisfied, cases) in partial {
+                    self.budget.spend(self.content_size(family, &cases).ok_or(Exhausted)?)?;
                     let (example, index) = (
                         self.element(family, &cases, None),
                         *indexes.entry(satisfied).or_insert(family.letters.len()),
@@ -387,6 +390,18 @@ impl<'t> Universe<'t> {
             }
         }
         Ok(())
+    }
+
+    /// The bytes in the smallest element with these cases, unless they are too many to show: they can double at each level.
+    fn content_size(&self, family: &Family, cases: &[usize]) -> Option<usize> {
+        let size = |c: char| match index_of(c).and_then(|index| family.children.get(index)) {
+            Some(&(child, letter)) => self.families[child].letters[letter].example.markup.len(),
+            None => 1,
+        };
+        let word = |(slot, &case): (&Slot, &usize)| slot.cases[case].values.as_ref()?.shortest_word();
+        let words = family.slots.iter().zip(cases).filter_map(word);
+        Some(words.map(|word| word.chars().map(size).sum::<usize>()).sum())
+            .filter(|&size| size <= LARGEST_EXAMPLE)
     }
 
     /// A word of characters and of the letters of these children.

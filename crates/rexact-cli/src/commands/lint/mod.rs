@@ -41,7 +41,7 @@ pub fn run(args: Lint, matches: &ArgMatches) -> Result<Status, Failure> {
         Some(_) if files.is_empty() => return Err("--files needs some files".into()),
         Some(FileContent::Rules) => linter.files_of_rules(&files, &mut outcome)?,
         Some(FileContent::Definitions) => linter.definitions(&files, &mut outcome)?,
-        None if !has_rules && !(definitions.patterns.is_empty() && definitions.define.is_empty()) => {
+        None if !has_rules && definitions.patterns.len() + definitions.define.len() > 0 => {
             linter.definitions(&[], &mut outcome)?
         }
         None => {
