@@ -42,8 +42,8 @@ def test_an_error_carries_its_place_in_characters():
         rexact.compile("日本(a")
     error = pickle.loads(pickle.dumps(caught.value))
     assert (error.pattern, error.span, error.pos) == ("日本(a", (2, 3), 2)
-    with pytest.raises(ValueError, match="posix"):
-        rexact.compile("a", policy="posix")
+    with pytest.raises(ValueError, match="shortest"):
+        rexact.compile("a", policy="shortest")
 
 
 def test_a_pickle_holds_the_settings_and_the_definitions(tmp_path):

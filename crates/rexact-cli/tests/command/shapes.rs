@@ -65,6 +65,11 @@ fn a_time_is_in_utc_if_its_zone_is_known() {
     assert_eq!(in_oslo.out, "t\r\n2031-03-09T07:15:02.5Z\r\n2031-07-09T06:15:00Z\r\n");
     assert_records(&["--type=t=date", pattern], input, json!([{"t": "2031-03-09"}, {"t": "2031-07-09"}]));
     piped(&["extract", "--times", "--format=arrow", pattern], input).warns_once(&["mixes local times"]);
+    let zoned = "2031-03-09T08:15:02+01:00";
+    piped(&["extract", "--times", "--format=arrow", pattern], zoned).says(0, &["its column has no zone"]);
+    piped(&["extract", "--times", "--timezone=UTC", "--format=arrow", pattern], zoned).is_quiet();
+    piped(&["extract", "--times", "--format=parquet", "%{HTTPDATE:t}"], "09/Mar/2031:08:15:02 +0100")
+        .is_quiet();
     piped(&["extract", "--times", "--format=parquet", pattern], "2031-03-09 08:15:02.1234567")
         .warns_once(&["lost digits"]);
     piped(&["extract", "--times", pattern], "2031-02-30 08:15")

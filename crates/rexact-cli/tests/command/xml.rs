@@ -50,8 +50,8 @@ fn the_shape_comes_from_the_pattern() {
         "<x>\n<r/>\n<r><a>7</a>\n<b>007</b></r></x>",
     );
     let expected = json!([
-        {"_file": "-", "_line": 2, "n": [], "rest": null},
-        {"_file": "-", "_line": 3, "n": [7], "rest": {"zip": "007"}},
+        {"_file": "(standard input)", "_line": 2, "n": [], "rest": null},
+        {"_file": "(standard input)", "_line": 3, "n": [7], "rest": {"zip": "007"}},
     ]);
     assert_eq!(run.records(), expected, "{run:?}");
     let run =

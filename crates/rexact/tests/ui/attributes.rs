@@ -12,7 +12,7 @@ struct BadPattern;
 struct BadContext;
 
 #[derive(FromMatch)]
-#[rexact(pattern = "a", policy = "posix")]
+#[rexact(pattern = "a", policy = "short")]
 struct BadPolicy;
 
 #[derive(FromMatch)]
