@@ -123,6 +123,13 @@ fn zones_of(values: &Language) -> Option<Zones> {
     lies_in(&unzoned, &shapes::LOCAL).then(|| if unzoned == *values { Zones::None } else { Zones::Some })
 }
 
+/// Every usual shape has them, so this spares most fields the large shapes.
+fn has_digits_and_marks(value: &str) -> bool {
+    value.len() >= 6
+        && value.contains(|c: char| c.is_ascii_digit())
+        && value.contains(|c: char| !c.is_alphanumeric())
+}
+
 /// The one order that all these short dates can have.
 fn order_of(short: &Language) -> Option<Order> {
     let mut possible = shapes::ORDERS.iter().filter(|(_, shape)| lies_in(short, shape));
@@ -133,12 +140,7 @@ impl Format {
     /// The format of a field whose values always look like times, and whether they are only dates. The type must not
     /// have the empty word.
     pub fn if_obvious(values: &Language) -> Option<(Format, bool)> {
-        // This spares most fields the large shapes.
-        let shortest = values.shortest_word()?;
-        if !shortest.contains(|c: char| c.is_ascii_digit())
-            || !shortest.contains(|c: char| !c.is_alphanumeric())
-            || shortest.len() < 6
-        {
+        if !has_digits_and_marks(&values.shortest_word()?) {
             return None;
         }
         let values = &as_meant(values);
@@ -146,6 +148,14 @@ impl Format {
         let short = having(values, &shapes::SHORT);
         let order = if short.is_empty() { None } else { Some(order_of(&short)?) };
         Some((Format::usual(values, order, zones), zones == Zones::None && lies_in(values, &shapes::DATES)))
+    }
+
+    /// Whether a type that has this value can be [obvious](Format::if_obvious). It must not be empty.
+    pub fn may_be_obvious_with(value: &str) -> bool {
+        let alone = || Expr::word(value).language(&mut budget());
+        let is_meant = value.bytes().all(|byte| (b' '..=b'~').contains(&byte));
+        !is_meant
+            || has_digits_and_marks(value) && alone().ok().is_none_or(|alone| zones_of(&alone).is_some())
     }
 
     fn usual(values: &Language, order: Option<Order>, zones: Zones) -> Format {

@@ -153,11 +153,16 @@ fn varied_log(lines: usize) -> String {
     (0..lines).map(line).collect()
 }
 
-fn written(path: FastPath, log: &str, change: impl FnOnce(&mut Options)) -> tempfile::NamedTempFile {
+fn written(
+    pattern: &str,
+    path: FastPath,
+    log: &str,
+    change: impl FnOnce(&mut Options),
+) -> tempfile::NamedTempFile {
     let (mut options, file) = (Options::default(), tempfile::NamedTempFile::new().unwrap());
     change(&mut options);
     let extractor =
-        Extractor::new(RegexBuilder::new(FIELDS).fast_path(path).build().unwrap(), &options).unwrap();
+        Extractor::new(RegexBuilder::new(pattern).fast_path(path).build().unwrap(), &options).unwrap();
     let summary = extractor.write(input(log), Output::writer(file.reopen().unwrap())).unwrap();
     assert_eq!(summary.unmatched, 0);
     file
@@ -172,8 +177,9 @@ fn read_parquet(file: File) -> (Arc<ParquetMetaData>, RecordBatch) {
 fn text_formats_are_the_same_without_the_fast_path() {
     let log = varied_log(3000);
     for format in [Format::Jsonl, Format::Csv, Format::Tsv] {
-        let [fast, plain] = [FastPath::Auto, FastPath::Off]
-            .map(|path| std::fs::read(written(path, &log, |options| options.format = Some(format))).unwrap());
+        let [fast, plain] = [FastPath::Auto, FastPath::Off].map(|path| {
+            std::fs::read(written(FIELDS, path, &log, |options| options.format = Some(format))).unwrap()
+        });
         assert!(fast == plain && fast.len() > log.len() / 2, "{format:?}");
     }
 }
@@ -184,7 +190,7 @@ fn parquet_has_the_same_values_without_the_fast_path_and_true_statistics() {
     for (lines, &compression) in sizes {
         let log = varied_log(lines);
         let [(metadata, fast), (_, plain)] = [FastPath::Auto, FastPath::Off].map(|path| {
-            let file = written(path, &log, |options| {
+            let file = written(FIELDS, path, &log, |options| {
                 (options.format, options.compression) = (Some(Format::Parquet), Some(compression))
             });
             read_parquet(file.reopen().unwrap())
@@ -225,4 +231,52 @@ fn a_record_may_have_more_matches_than_a_table_holds_and_all_are_counted() {
         extractor("7", |_| {}).write(input(numbers.join("\n")), Output::writer(std::io::sink())).unwrap();
     let sevens = numbers.iter().filter(|number| number.contains('7')).count() as u64;
     assert_eq!((summary.lines, summary.matched, summary.unmatched), (20_000, sevens, 20_000 - sevens));
+}
+
+/// Lines for [`NESTED`], with lists that are empty, long, or absent with their object, and items that are null.
+fn nested_log(lines: usize) -> String {
+    let mut rng = Rng::with_seed(lines as u64);
+    let mut line = |index: usize| {
+        let mut text =
+            if index % 3 == 0 { String::new() } else { format!("<{}>", "a,-,".repeat(rng.usize(0..3))) };
+        for _ in 0..[0, 1, 2, 300][rng.usize(0..400).saturating_sub(396).max(index % 3)] {
+            let value = ["", "=-", "=x", &format!("={}", rng.u64(..))][rng.usize(0..4)].to_owned();
+            text += &format!(" k{}{value}{}", rng.u8(0..5), format!(":{index}").repeat(rng.usize(0..3)));
+        }
+        text + "|" + &format!("a={index};b{}=-;c;", index % 7).repeat(index % 2) + "\n"
+    };
+    (0..lines).map(&mut line).collect()
+}
+
+const NESTED: &str = concat!(
+    r"^(?<head><(?:(?<tags>[a-]),)*>)?(?<parts> (?<name>\w+)(?:=(?<text>[-\w]+))?(?::(?<marks>\d+))*)*",
+    r"\|(?<map>(?<key>\w+)(?:=(?<value>[-\w]+))?;)*$",
+);
+
+#[test]
+fn nested_strings_in_parquet_are_the_same_without_the_fast_path() {
+    for lines in [1, 2, 9, 700, 40_000] {
+        let log = nested_log(lines);
+        let [(metadata, fast), (plain_metadata, plain)] = [FastPath::Auto, FastPath::Off].map(|path| {
+            let file = written(NESTED, path, &log, |options| {
+                (options.format, options.nest, options.nulls) =
+                    (Some(Format::Parquet), true, vec!["-".into()])
+            });
+            read_parquet(file.reopen().unwrap())
+        });
+        assert!(fast == plain && fast.num_rows() == lines, "{lines} lines");
+        let chunks = metadata.row_group(0).columns();
+        for (chunk, plain) in chunks.iter().zip(plain_metadata.row_group(0).columns()) {
+            assert_eq!(chunk.num_values(), plain.num_values());
+            assert_eq!(
+                chunk.statistics().unwrap().null_count_opt(),
+                plain.statistics().unwrap().null_count_opt()
+            );
+        }
+        if lines == 40_000 {
+            let has_dictionary: Vec<bool> =
+                chunks.iter().map(|chunk| chunk.dictionary_page_offset().is_some()).collect();
+            assert_eq!(has_dictionary, [true, true, false, false, true, false]);
+        }
+    }
 }

@@ -4,6 +4,7 @@ mod bound;
 mod capture;
 mod describe;
 mod lifelike;
+mod sample;
 mod sandwich;
 mod squeeze;
 mod witness;

@@ -232,3 +232,32 @@ fn an_address_is_no_number_with_thousands() {
         json!([{"ip": "192.168.100.200", "n": 1024}]),
     );
 }
+
+#[test]
+fn tsv_has_the_times_that_the_exact_types_give() {
+    let library = run(&["patterns", "--json"]).json();
+    let built_in = library["samples"].as_object().unwrap().iter().map(|(name, samples)| {
+        let lines: Vec<&str> = samples.as_array().unwrap().iter().flat_map(Value::as_str).collect();
+        (format!("%{{{name}}}"), lines.join("\n"))
+    });
+    // What the rest of the pattern does to a field decides each of these.
+    let narrowed = [
+        (r"^(?=\d{4}/\d\d/\d\d )(?<t>\S+) ", "2031/03/09 x"),
+        (r"^(?=[0-3]\d/[01]\d)(?<t>\d\d/\d\d/\d{4})", "09/03/2031"),
+        (r"^(?<t>\d{4}/\d\d/\d\d \d\d:\d\d(?:\+0100)??)(?<rest>.*)", "2031/03/09 08:15+0100"),
+        (r"^(?<t>\d{4}/\d\d/\d\d(?: \d\d:\d\d)??)(?<rest>.*)", "2031/03/09 08:15"),
+        (r"^(?:n/a|(?<t>\d{4}/\d\d/\d\d|n/a))$", "2031/03/09\nn/a"),
+        (r"^(?<t>\d{4}/\d\d/\d\d|-|)$", "2031/03/09\n-\n\n"),
+    ];
+    let same = |pattern: &str, lines: &str| {
+        let arguments = ["extract", "--times", "--null=-", "--until=2031-06-01", "--format=tsv", pattern];
+        let [fast, plain] =
+            [&[][..], &["--no-fast-path"]].map(|flag| piped(&[&arguments, flag].concat(), lines));
+        assert_eq!((&fast.out, &fast.err), (&plain.out, &plain.err), "{pattern}");
+        fast.out
+    };
+    built_in.for_each(|(pattern, lines)| assert!(!same(&pattern, &lines).is_empty(), "{pattern}"));
+    narrowed
+        .iter()
+        .for_each(|(pattern, lines)| assert!(same(pattern, lines).contains("2031-03-09"), "{pattern}"));
+}

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use rexact_analysis::{Fit, Kind, Purpose, Question, Rounds, Subject};
-use rexact_engine::Matcher;
+use rexact_engine::{FastPath, Matcher};
 use rexact_input::{Notice, NoticeKind};
 use rexact_language::quote;
 use rexact_syntax::{Conversion, Dialect, Field};
@@ -85,6 +85,9 @@ impl Layout {
             add_leaves(column, false, false, &mut leaves);
         }
         hear_requests(&subject, &options, &mut leaves)?;
+        if trees.is_none() {
+            settle_times(&subject, &options, &mut leaves);
+        }
         let of_trees = trees
             .as_ref()
             .filter(|_| !options.text)
@@ -211,6 +214,22 @@ fn hear_requests(subject: &Subject, options: &Options, leaves: &mut [Leaf<'_>]) 
         evidence.time_format = Some(format.clone());
     }
     Ok(())
+}
+
+/// CSV and TSV need no types but for `--times`, and most fields show without them whether they are times.
+fn settle_times(subject: &Subject, options: &Options, leaves: &mut [Leaf<'_>]) {
+    let wants_only_times = options.times && options.is_untyped() && !options.numbers && !options.spans;
+    if !wants_only_times || subject.rules().len() != 1 || subject.fast_path() == FastPath::Off {
+        return;
+    }
+    let samples = subject.sampled_values();
+    for Leaf { column, evidence, .. } in leaves {
+        // Of several captures, the column shows only one.
+        if let &[capture] = column.sources[0].captures() {
+            let sampled = samples[capture].iter().map(String::as_str).collect();
+            evidence.settle_time(sampled, || subject.own_values(0, capture), subject, options);
+        }
+    }
 }
 
 /// Adds what one rule can put into the leaves. `always` has the captures that its every match sets.

@@ -122,6 +122,8 @@ pub struct Evidence {
     has_null_texts: bool,
     /// The values so far already make it plain text.
     is_hopeless: bool,
+    /// Its types would tell nothing that the samples have not.
+    is_settled: bool,
 }
 
 pub struct Decision {
@@ -167,7 +169,38 @@ impl Evidence {
     pub fn wants_types(&self, options: &Options) -> bool {
         let proof_shows = !options.text && !options.is_untyped();
         let may_convert = self.asked().is_some() || options.numbers || options.times;
-        !options.spans && !self.is_hopeless && (may_convert || proof_shows)
+        !options.spans && !self.is_hopeless && !self.is_settled && (may_convert || proof_shows)
+    }
+
+    /// Spares inference where all that matters is whether the column is a time. Its type has the `sampled` values and
+    /// lies within its one capture's `bound`. So one sample can show that it is none, and if the samples and the bound
+    /// have one format, so has every set between them.
+    pub fn settle_time(
+        &mut self,
+        mut sampled: Vec<&str>,
+        bound: impl FnOnce() -> Language,
+        subject: &Subject,
+        options: &Options,
+    ) {
+        sampled.retain(|value| !value.is_empty() && !options.nulls.iter().any(|null| null == value));
+        sampled.sort_unstable_by_key(|value| (value.len(), *value));
+        sampled.dedup();
+        let Some(shortest) = sampled.first().filter(|_| self.asked().is_none()) else { return };
+        if !Format::may_be_obvious_with(shortest) {
+            self.is_settled = true;
+            return;
+        }
+        let bound = bound();
+        let format = |values: &Language| {
+            let (format, is_date) = Format::if_obvious(&without(values, [""]))?;
+            Some((format.syntax, format.zones, is_date))
+        };
+        let sampled = Expr::either(sampled.into_iter().map(Expr::word)).language(&mut Budget::new(1 << 26));
+        let of_bound = format(&without_nulls(&bound, options));
+        if of_bound.is_some() && of_bound == sampled.ok().as_ref().and_then(format) {
+            self.add_capture(&bound, subject, options);
+            self.is_settled = true;
+        }
     }
 
     /// Whether the groups that ask for nothing have a say.

@@ -1,4 +1,4 @@
-//! Parquet's hybrid of run-length encoding and bit packing, for dictionary keys and definition levels.
+//! Parquet's hybrid of run-length encoding and bit packing, for dictionary keys and levels.
 
 use arrow_buffer::NullBuffer;
 
@@ -48,6 +48,21 @@ fn packed(values: &[u32], width: u32, out: &mut Vec<u8>) {
 pub fn keys(keys: &[u32], entries: usize, out: &mut Vec<u8>) {
     let width = entries.next_power_of_two().ilog2().max(1);
     out.push(width as u8);
+    runs(keys, width, out);
+}
+
+/// Levels up to `highest`, after their length in bytes. If they can only be 0, a page has none.
+pub fn levels(levels: &[u32], highest: i16, out: &mut Vec<u8>) {
+    if highest > 0 {
+        let start = out.len() + 4;
+        out.resize(start, 0);
+        runs(levels, highest.ilog2() + 1, out);
+        let length = (out.len() - start) as u32;
+        out[start - 4..start].copy_from_slice(&length.to_le_bytes());
+    }
+}
+
+fn runs(keys: &[u32], width: u32, out: &mut Vec<u8>) {
     // A shorter run would not pay for the two headers that it brings.
     let shortest_run = (64 / width as usize).max(8);
     let (mut written, mut at) = (0, 0);

@@ -1,12 +1,13 @@
 //! Parquet. Each thread encodes and compresses its own row groups.
 //!
-//! The `parquet` crate writes the file, and encodes numbers and nested columns. Most columns of a log are plain [`strings`],
+//! The `parquet` crate writes the file, and encodes the columns that have other values than [`strings`]. Most have none,
 //! and those are encoded here, straight from the text that was read: through Arrow arrays, that takes several times
 //! as long as the matching.
 
 mod bounds;
 mod dictionary;
 mod hybrid;
+mod levels;
 mod pages;
 mod strings;
 
@@ -28,7 +29,7 @@ use self::pages::{Compressor, codec_of};
 use self::strings::StringColumn;
 use super::batch::ColumnBuilder;
 use super::sink::{Sink, worker};
-use crate::columns::column::Shape;
+use crate::columns::column::Column;
 use crate::columns::layout::Layout;
 use crate::columns::schema::arrow_schema;
 use crate::error::Error;
@@ -54,11 +55,12 @@ pub struct Parquet {
 /// With the name of the destination.
 type Writer = (SerializedFileWriter<BufWriter<Destination>>, String);
 
-/// One thread's row group. Each column is in one of the two lists, with its index.
+/// One thread's row group. Each column is in one of the two lists.
 struct RowGroup<'l> {
     job: &'l Parquet,
-    /// Each also with its index among the file's columns, which are the scalars at any depth.
-    strings: Vec<(usize, usize, StringColumn)>,
+    /// Each with its index among the file's columns, which are the scalars at any depth.
+    strings: Vec<(usize, StringColumn<'l>)>,
+    /// Each with its index in the record.
     others: Vec<(usize, ColumnBuilder<'l>)>,
     /// For the `others`, once the group has begun.
     writers: Vec<ArrowColumnWriter>,
@@ -102,16 +104,20 @@ impl Job for Parquet {
     fn worker(&self) -> impl Worker<Writer> {
         let (mut strings, mut others, mut leaf) = (Vec::new(), Vec::new(), 0);
         for (index, column) in self.layout.columns.iter().enumerate() {
-            let is_string = column.is_plain_value() && column.kind() == Kind::String;
-            match is_string && self.layout.subject.fast_path() != FastPath::Off {
-                true => strings.push((
-                    index,
-                    leaf,
-                    StringColumn::new(column.nullable, self.descriptors[leaf].clone()),
-                )),
+            let paths = levels::paths(column);
+            let is_string = |scalar: &&Column| scalar.is_plain_value() && scalar.kind() == Kind::String;
+            let leaves = leaf..leaf + paths.len();
+            leaf = leaves.end;
+            match paths.iter().filter_map(|path| path.last()).all(is_string)
+                && self.layout.subject.fast_path() != FastPath::Off
+            {
+                true => strings.extend(
+                    leaves
+                        .zip(paths)
+                        .map(|(leaf, path)| (leaf, StringColumn::new(path, self.descriptors[leaf].clone()))),
+                ),
                 false => others.push((index, ColumnBuilder::new(column))),
             }
-            leaf += column.and_below().iter().filter(|below| below.shape == Shape::Scalar).count();
         }
         let (writers, compressor) = (Vec::new(), Compressor::new(self.compression));
         let group = RowGroup { job: self, strings, others, writers, compressor, unencoded: 0, rows: 0 };
@@ -135,7 +141,7 @@ impl RowGroup<'_> {
         } else if self.writers.is_empty() {
             let all = self.job.factory.create_column_writers(0)?.into_iter().enumerate();
             let is_other =
-                |index: &usize| self.strings.binary_search_by_key(index, |string| string.1).is_err();
+                |index: &usize| self.strings.binary_search_by_key(index, |string| string.0).is_err();
             self.writers = all.filter(|(index, _)| is_other(index)).map(|(_, writer)| writer).collect();
         }
         let mut writers = self.writers.iter_mut();
@@ -150,10 +156,8 @@ impl RowGroup<'_> {
 impl Sink<Writer> for RowGroup<'_> {
     fn add(&mut self, table: &SpanTable, slice: &Slice<'_>) -> Result<(), Error> {
         let failed = |error: ParquetError| Error::encoding(&self.job.name, &error);
-        for (index, _, column) in &mut self.strings {
-            column
-                .extend(slice.text.as_bytes(), table.column(*index), &mut self.compressor)
-                .map_err(failed)?;
+        for (_, column) in &mut self.strings {
+            column.add(table, slice.text.as_bytes(), &mut self.compressor).map_err(failed)?;
         }
         self.others.iter_mut().for_each(|(_, builder)| builder.extend(table, slice));
         self.unencoded += table.rows;
@@ -178,7 +182,7 @@ impl Sink<Writer> for RowGroup<'_> {
         let strings = self
             .strings
             .iter_mut()
-            .map(|(_, leaf, column)| Ok((*leaf, column.finish(&mut self.compressor)?, column)));
+            .map(|(leaf, column)| Ok((*leaf, column.finish(&mut self.compressor)?, column)));
         let mut strings = strings.collect::<Result<Vec<_>, _>>().map_err(failed)?.into_iter().peekable();
         let others: Result<Vec<_>, _> = self.writers.drain(..).map(ArrowColumnWriter::close).collect();
         let mut others = others.map_err(failed)?.into_iter();

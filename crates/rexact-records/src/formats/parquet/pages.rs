@@ -67,7 +67,9 @@ pub struct Chunk {
     /// Where the data pages start, if a dictionary comes first.
     after_dictionary: Option<usize>,
     data_pages: i32,
+    /// The same, unless the column is in a list.
     rows: usize,
+    entries: usize,
 }
 
 impl Chunk {
@@ -79,6 +81,7 @@ impl Chunk {
             after_dictionary: None,
             data_pages: 0,
             rows: 0,
+            entries: 0,
         }
     }
 
@@ -103,11 +106,18 @@ impl Chunk {
         Ok(())
     }
 
-    pub fn add_data(&mut self, page: &[u8], rows: usize, compressor: &mut Compressor) -> Result<()> {
-        (self.data_pages, self.rows) = (self.data_pages + 1, self.rows + rows);
+    pub fn add_data(
+        &mut self,
+        page: &[u8],
+        rows: usize,
+        entries: usize,
+        compressor: &mut Compressor,
+    ) -> Result<()> {
+        (self.data_pages, self.rows, self.entries) =
+            (self.data_pages + 1, self.rows + rows, self.entries + entries);
         let data = Page::DataPage {
             buf: compressor.compress(page)?,
-            num_values: rows as u32,
+            num_values: entries as u32,
             encoding: self.encoding(),
             def_level_encoding: Encoding::RLE,
             rep_level_encoding: Encoding::RLE,
@@ -132,7 +142,7 @@ impl Chunk {
             .set_page_encoding_stats(dictionary.into_iter().chain([data]).collect())
             .set_total_compressed_size(self.bytes.bytes_written() as i64)
             .set_total_uncompressed_size(self.uncompressed_bytes as i64)
-            .set_num_values(self.rows as i64)
+            .set_num_values(self.entries as i64)
             .set_dictionary_page_offset(self.after_dictionary.map(|_| 0))
             .set_data_page_offset(self.after_dictionary.unwrap_or(0) as i64)
             .set_statistics(statistics)

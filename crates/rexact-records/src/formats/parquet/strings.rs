@@ -6,16 +6,17 @@
 use arrow_buffer::NullBufferBuilder;
 use bytes::Bytes;
 use parquet::column::writer::ColumnCloseResult;
-use parquet::errors::{ParquetError, Result};
+use parquet::errors::Result;
 use parquet::schema::types::ColumnDescPtr;
 
 use super::bounds::Bounds;
 use super::dictionary::Dictionary;
 use super::hybrid;
+use super::levels::{Levels, Path, unset_field};
 use super::pages::{Chunk, Compressor};
 use crate::formats::batch::append_nulls;
 use crate::formats::buffer::Buffer;
-use crate::rows::table::Span;
+use crate::rows::table::{Span, SpanTable};
 
 /// Many values are new at the start of any row group, so a dictionary is not judged until it has this many, or bytes.
 const ENTRIES_ON_TRIAL: usize = 12 << 10;
@@ -24,11 +25,13 @@ const BYTES_ON_TRIAL: usize = 2 << 20;
 const MOST_DICTIONARY_BYTES: usize = 8 << 20;
 /// A smaller dictionary is always kept.
 const FEW_ENTRIES: usize = 64;
-/// While a dictionary is dropped, a page may end after each so many rows.
-const ROWS_AT_A_TIME: usize = 64;
+/// While a dictionary is dropped, a page may end after each so many entries.
+const ENTRIES_AT_A_TIME: usize = 64;
 
-pub struct StringColumn {
-    descriptor: ColumnDescPtr,
+pub struct StringColumn<'l> {
+    path: Path<'l>,
+    /// Room for the spans of a table, where the column is nested.
+    spans: Vec<Span>,
     has_dictionary: bool,
     dictionary: Dictionary,
     keys: Vec<u32>,
@@ -37,9 +40,11 @@ pub struct StringColumn {
 
 /// The current data page, and those before it.
 struct PageBuilder {
-    is_nullable: bool,
-    /// One for each row of the page.
-    levels: NullBufferBuilder,
+    descriptor: ColumnDescPtr,
+    /// Which entries of the page have a value. A column that is not nested has one entry for each row.
+    present: NullBufferBuilder,
+    /// Only a nested column has them.
+    levels: Option<Levels>,
     /// Each after its length. With a dictionary, there are keys instead.
     values: Buffer,
     bounds: Bounds,
@@ -57,37 +62,51 @@ impl PageBuilder {
         }
     }
 
+    fn end_if_full(&mut self, compressor: &mut Compressor) -> Result<()> {
+        let is_full = self.values.len() >= compressor.page_bytes()
+            && self.levels.as_ref().is_none_or(|levels| levels.ends_row(self.present.len()));
+        if is_full { self.end(&[], compressor) } else { Ok(()) }
+    }
+
     /// Ends the page, which has `keys` if it has no values.
     fn end(&mut self, keys: &[u8], compressor: &mut Compressor) -> Result<()> {
-        let (rows, nulls, mut page) = (self.levels.len(), self.levels.finish(), Vec::new());
+        let (entries, nulls, mut page) = (self.present.len(), self.present.finish(), Vec::new());
         self.nulls += nulls.as_ref().map_or(0, |nulls| nulls.null_count());
-        let body = if keys.is_empty() { self.values.bytes() } else { keys };
-        if self.is_nullable {
-            hybrid::definition_levels(nulls.as_ref(), rows, &mut page);
+        let (mut rows, mut body) = (entries, if keys.is_empty() { self.values.bytes() } else { keys });
+        match &mut self.levels {
+            Some(levels) => rows = levels.write(entries, &self.descriptor, &mut page),
+            None if self.descriptor.max_def_level() > 0 => {
+                hybrid::definition_levels(nulls.as_ref(), rows, &mut page)
+            }
+            None if self.nulls > 0 => return Err(unset_field()),
+            None => {}
+        }
+        if !page.is_empty() {
             page.extend_from_slice(body);
-        } else if self.nulls > 0 {
-            return Err(ParquetError::General("an internal fault: a field that is always set is not".into()));
+            body = &page;
         }
         if rows > 0 {
-            self.chunk.add_data(if self.is_nullable { &page } else { body }, rows, compressor)?;
+            self.chunk.add_data(body, rows, entries, compressor)?;
         }
         self.values.clear();
         Ok(())
     }
 }
 
-impl StringColumn {
-    pub fn new(is_nullable: bool, descriptor: ColumnDescPtr) -> StringColumn {
+impl<'l> StringColumn<'l> {
+    pub fn new(path: Path<'l>, descriptor: ColumnDescPtr) -> StringColumn<'l> {
         let page = PageBuilder {
-            is_nullable,
-            levels: NullBufferBuilder::new(0),
+            descriptor,
+            present: NullBufferBuilder::new(0),
+            levels: (path.len() > 1).then(Levels::default),
             values: Buffer::default(),
             bounds: Bounds::default(),
             nulls: 0,
             chunk: Chunk::new(Vec::new()),
         };
         StringColumn {
-            descriptor,
+            path,
+            spans: Vec::new(),
             has_dictionary: true,
             dictionary: Dictionary::default(),
             keys: Vec::new(),
@@ -95,9 +114,21 @@ impl StringColumn {
         }
     }
 
-    /// Adds the rows whose values are these spans of `text`.
+    /// Adds the rows of a table, whose spans are of `text`.
+    pub fn add(&mut self, table: &SpanTable, text: &[u8], compressor: &mut Compressor) -> Result<()> {
+        let Some(levels) = &mut self.page.levels else {
+            return self.extend(text, table.column(self.path[0].index), compressor);
+        };
+        let mut spans = std::mem::take(&mut self.spans);
+        levels.extend(&self.path, table, &mut spans)?;
+        self.extend(text, spans.iter().copied(), compressor)?;
+        spans.clear();
+        self.spans = spans;
+        Ok(())
+    }
+
     #[inline(never)]
-    pub fn extend(
+    fn extend(
         &mut self,
         text: &[u8],
         spans: impl ExactSizeIterator<Item = Span> + Clone,
@@ -111,9 +142,9 @@ impl StringColumn {
             let count = dictionary.look_up(text, values, &mut keys[first..]);
             keys.truncate(first + count);
             if count == rows {
-                page.levels.append_n_non_nulls(rows)
+                page.present.append_n_non_nulls(rows)
             } else {
-                append_nulls(&mut page.levels, spans)
+                append_nulls(&mut page.present, spans)
             }
             let bytes = dictionary.page().len();
             let is_judged = dictionary.len() >= ENTRIES_ON_TRIAL || bytes >= BYTES_ON_TRIAL;
@@ -122,33 +153,36 @@ impl StringColumn {
             }
             return Ok(());
         }
-        append_nulls(&mut page.levels, spans);
+        append_nulls(&mut page.present, spans);
         page.bounds.extend(text, values.clone());
         page.extend(text, values);
-        if page.values.len() >= compressor.page_bytes() { page.end(&[], compressor) } else { Ok(()) }
+        page.end_if_full(compressor)
     }
 
     fn dictionary_pays(&self) -> bool {
-        self.dictionary.len() <= FEW_ENTRIES.max(self.keys.len() * 3 / 4)
+        let is_large_and_mixed =
+            self.page.descriptor.max_rep_level() > 0 && self.dictionary.len() >= ENTRIES_ON_TRIAL;
+        // A list or a map mixes common words with values that come once. Compression takes the words as well as a
+        // dictionary does, and the others would push it out of the processor's cache.
+        let most = if is_large_and_mixed { self.keys.len() / 16 } else { self.keys.len() * 3 / 4 };
+        self.dictionary.len() <= FEW_ENTRIES.max(most)
     }
 
     fn drop_dictionary(&mut self, compressor: &mut Compressor) -> Result<()> {
         let StringColumn { dictionary, keys, page, .. } = self;
         page.bounds.extend(dictionary.page(), dictionary.spans());
-        let (rows, nulls, mut rest) = (page.levels.len(), page.levels.finish(), &keys[..]);
-        for first in (0..rows).step_by(ROWS_AT_A_TIME) {
-            let count = ROWS_AT_A_TIME.min(rows - first);
+        let (rows, nulls, mut rest) = (page.present.len(), page.present.finish(), &keys[..]);
+        for first in (0..rows).step_by(ENTRIES_AT_A_TIME) {
+            let count = ENTRIES_AT_A_TIME.min(rows - first);
             let nulls = nulls.as_ref().map(|nulls| nulls.slice(first, count));
             match &nulls {
-                Some(nulls) => page.levels.append_buffer(nulls),
-                None => page.levels.append_n_non_nulls(count),
+                Some(nulls) => page.present.append_buffer(nulls),
+                None => page.present.append_n_non_nulls(count),
             }
             let own;
             (own, rest) = rest.split_at(count - nulls.map_or(0, |nulls| nulls.null_count()));
             page.extend(dictionary.page(), own.iter().map(|&key| dictionary.span(key)));
-            if page.values.len() >= compressor.page_bytes() {
-                page.end(&[], compressor)?;
-            }
+            page.end_if_full(compressor)?;
         }
         keys.clear();
         self.has_dictionary = false;
@@ -177,7 +211,7 @@ impl StringColumn {
         self.has_dictionary = true;
         let statistics = std::mem::take(&mut page.bounds).statistics(std::mem::take(&mut page.nulls));
         std::mem::replace(&mut page.chunk, Chunk::new(Vec::new())).close(
-            self.descriptor.clone(),
+            page.descriptor.clone(),
             statistics,
             compressor,
         )
