@@ -1,8 +1,8 @@
 //! Parquet. Each thread encodes and compresses its own row groups.
 //!
-//! The `parquet` crate writes the file, and encodes the columns that have other values than [`strings`]. Most have none,
-//! and those are encoded here, straight from the text that was read: through Arrow arrays, that takes several times
-//! as long as the matching.
+//! Most columns of a log hold only [`strings`], and those are encoded here, straight from the text that was read:
+//! through Arrow arrays, that takes several times as long as the matching. The `parquet` crate encodes the other
+//! columns, and writes the file.
 
 mod bounds;
 mod dictionary;
