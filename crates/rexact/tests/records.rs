@@ -237,8 +237,11 @@ fn a_record_may_have_more_matches_than_a_table_holds_and_all_are_counted() {
 fn nested_log(lines: usize) -> String {
     let mut rng = Rng::with_seed(lines as u64);
     let mut line = |index: usize| {
-        let mut text =
-            if index % 3 == 0 { String::new() } else { format!("<{}>", "a,-,".repeat(rng.usize(0..3))) };
+        let mut text = if index.is_multiple_of(3) {
+            String::new()
+        } else {
+            format!("<{}>", "a,-,".repeat(rng.usize(0..3)))
+        };
         for _ in 0..[0, 1, 2, 300][rng.usize(0..400).saturating_sub(396).max(index % 3)] {
             let value = ["", "=-", "=x", &format!("={}", rng.u64(..))][rng.usize(0..4)].to_owned();
             text += &format!(" k{}{value}{}", rng.u8(0..5), format!(":{index}").repeat(rng.usize(0..3)));
