@@ -61,7 +61,8 @@ def test_faults_are_raised(log, tmp_path):
         "import pyarrow; pyarrow.table(stream)",
         "import polars; polars.DataFrame(stream)",
         "import polars; polars.scan_arrow_c_stream(stream).collect()",
-        "import duckdb; duckdb.sql('select count(*) from stream').fetchall()",
+        # A DuckDB worker thread skips empty batches without a look at Ctrl-C, and waits on an idle pipe.
+        "import duckdb; duckdb.sql('set threads=1'); duckdb.sql('select count(*) from stream').fetchall()",
     ],
 )
 def test_ctrl_c_stops_a_stream_that_never_ends(tmp_path, consume):
