@@ -78,7 +78,21 @@ pub struct Diagnostic<'a> {
     pub help: Option<&'a str>,
 }
 
-impl Diagnostic<'_> {
+impl<'a> Diagnostic<'a> {
+    /// A message and its places, with nothing more.
+    pub fn new(level: Level<'static>, message: &'a str, places: &'a [Place]) -> Diagnostic<'a> {
+        Diagnostic {
+            level,
+            code: None,
+            message,
+            places,
+            other: (&[], ""),
+            fallback_origin: None,
+            note: None,
+            help: None,
+        }
+    }
+
     pub fn render(&self) -> String {
         let title = self.level.clone().primary_title(self.message);
         let mut group = Group::with_title(match self.code {
@@ -131,18 +145,5 @@ pub fn pattern_error(error: &Error) {
         }
         _ => None,
     };
-    let (message, places) = (error.message(), error.places());
-    tell(
-        &Diagnostic {
-            level: Level::ERROR,
-            code: None,
-            message,
-            places,
-            other: (&[], ""),
-            fallback_origin: None,
-            note: None,
-            help,
-        }
-        .render(),
-    );
+    tell(&Diagnostic { help, ..Diagnostic::new(Level::ERROR, error.message(), error.places()) }.render());
 }

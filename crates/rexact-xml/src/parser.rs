@@ -111,11 +111,12 @@ impl Parser {
                     Err("`]]>` cannot stand in text: write `]]&gt;`".into())
                 }
                 Event::Text(run) => {
-                    let _: () = add(self, run);
+                    add(self, run);
                     Ok(())
                 }
                 Event::CData(run) => {
-                    let _: () = (add(self, run), self.mark(true)).0;
+                    add(self, run);
+                    self.mark(true);
                     Ok(())
                 }
                 Event::GeneralRef(name) => self.reference(name, depth),

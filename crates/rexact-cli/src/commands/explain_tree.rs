@@ -11,17 +11,7 @@ use crate::rules::Rules;
 /// They go to standard error, and change no status.
 pub fn note_traps(rules: &Rules) {
     for (places, message) in &tree_traps(&rules.extractor) {
-        let diagnostic = Diagnostic {
-            level: Level::NOTE,
-            code: None,
-            message,
-            places,
-            other: (&[], ""),
-            fallback_origin: None,
-            note: None,
-            help: None,
-        };
-        tell(&diagnostic.render());
+        tell(&Diagnostic::new(Level::NOTE, message, places).render());
     }
 }
 
@@ -60,15 +50,10 @@ pub fn run(rules: &Rules, document: &str, as_json: bool) -> Result<Status, Failu
             ))
         }
         Err(parting) => {
+            let message = format!("{} {}", parting.path, parting.cause);
             let diagnostic = Diagnostic {
-                level: Level::ERROR.with_name("no match"),
-                code: None,
-                message: &format!("{} {}", parting.path, parting.cause),
-                places: &parting.places,
-                other: (&[], ""),
                 fallback_origin: number(parting.rule).map(|number| format!("rule {number}")),
-                note: None,
-                help: None,
+                ..Diagnostic::new(Level::ERROR.with_name("no match"), &message, &parting.places)
             };
             print(&(diagnostic.render() + "\n"))
         }

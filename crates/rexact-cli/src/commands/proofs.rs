@@ -117,7 +117,7 @@ fn diff_report(verdict: &Verdict<Difference>, labels: [&str; 2], is_xml: bool) -
                 (labels[1], show(&found.right)),
             ];
             let which =
-                if found.index > 0 { format!(" in match {}", found.index + 1) } else { Default::default() };
+                if found.index > 0 { format!(" in match {}", found.index + 1) } else { String::new() };
             format!(
                 "{BAD}different{BAD:#}{which}\n{}",
                 rows.map(|(label, text)| format!("  {label:8} {text}\n")).concat()

@@ -284,10 +284,8 @@ impl<'l> ColumnBuilder<'l> {
         self.members.iter_mut().for_each(|member| member.add_remarks(remarks));
         if let Values::Times(times) = &mut self.values {
             remarks.cut_times.add(std::mem::take(&mut times.cut), || self.column.path.clone());
-            let (zones, has_no_zone) = (
-                std::mem::take(&mut times.zones),
-                self.column.typing.time().is_some_and(|(_, is_utc)| !is_utc),
-            );
+            let zones = std::mem::take(&mut times.zones);
+            let has_no_zone = self.column.typing.time().is_some_and(|(_, is_utc)| !is_utc);
             remarks.zones.extend(has_no_zone.then(|| (self.column.path.clone(), zones)));
         }
     }

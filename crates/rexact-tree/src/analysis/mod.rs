@@ -18,7 +18,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use rexact_analysis::{Counterexample, Verdict, language_of_matcher};
-use rexact_engine::{Config, Matcher, Policy};
+use rexact_engine::{Config, Matcher};
 use rexact_language::{Budgeted, Exhausted};
 use rexact_syntax::{Error, ErrorKind};
 
@@ -114,9 +114,7 @@ impl Questions<'_> {
         }
         let mut config: Config = own.rules[0].config().clone();
         (config.syntax.ignore_case, config.syntax.origin) = (false, Default::default());
-        if config.policy == Policy::Posix {
-            config.policy = Policy::Longest;
-        }
+        config.policy = config.for_language().policy;
         // The expected hedges are the content of one more rule, whose element patterns get letters beside the field's.
         let guest = Arc::new(Matcher::new(&format!("<*>{expected}\n</>"), &config)?);
         let trees = Trees::new(&[&own.rules[..], &[guest]].concat(), own.dtd.clone());
